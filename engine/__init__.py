@@ -1,0 +1,1 @@
+"""Numerics of the multi-lane traffic model. Private: see docs/architecture.md."""
