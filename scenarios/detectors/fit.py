@@ -1,0 +1,138 @@
+"""Fit the equilibrium curve to measured points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from engine.curve import Curve, Floats, capacity_point, equilibrium_speed_kmh
+from scenarios.errors import InputError
+from scenarios.tables.report import counted
+
+MIN_POINTS = 30
+
+# Desired speed (km/h), headway (s), jam density (veh/km) and transition.
+_LOWEST = (30.0, 0.8, 80.0, 0.1)
+_HIGHEST = (200.0, 4.0, 250.0, 0.5)
+_BIN_VEH_KM = 2.0
+_FULL_WEIGHT_POINTS = 30
+_LIGHT_VEH_KM = 10.0
+_CONGESTED_VEH_KM = 25.0
+_CONGESTED_SPEED_SHARE = 0.6
+_MIN_CONGESTED_POINTS = 20
+
+
+@dataclass(frozen=True)
+class CurveFit:
+    free_speed_kmh: float  # the curve's desired speed
+    curve: Curve | None  # None if the data never reach congestion
+    capacity_veh_h: float | None
+    rms_kmh: float
+    holdout_rms_kmh: float  # of a second fit, on the points that it did not see
+    holdout: str
+    message: str
+
+    def speed_kmh(self, density_veh_km: Floats) -> Floats:
+        """The fitted line, for drawing. Without a curve it is level."""
+        return _speed_kmh(density_veh_km, self.free_speed_kmh, self.curve)
+
+
+def fit_curve(points: pd.DataFrame) -> CurveFit:
+    points = points[np.isfinite(points.density_veh_km + points.speed_kmh)]
+    if len(points) < MIN_POINTS:
+        raise InputError(
+            f"A fit needs at least {MIN_POINTS} readings of flow and speed; there are {len(points)}."
+        )
+    density, speed = points.density_veh_km.to_numpy(float), points.speed_kmh.to_numpy(float)
+    fit = _fit_all_branches if _reaches_congestion(density, speed) else _fit_free_speed
+    free_kmh, curve = fit(density, speed)
+    left_out, holdout = _holdout(points.time)
+    trained = fit(density[~left_out], speed[~left_out])
+    capacity = capacity_point(free_kmh, curve)[1] if curve else None
+    return CurveFit(
+        free_speed_kmh=free_kmh,
+        curve=curve,
+        capacity_veh_h=capacity,
+        rms_kmh=_rms(_speed_kmh(density, free_kmh, curve) - speed),
+        holdout_rms_kmh=_rms(_speed_kmh(density[left_out], *trained) - speed[left_out]),
+        holdout=holdout,
+        message=_message(free_kmh, capacity, density * speed),
+    )
+
+
+def _speed_kmh(density: Floats, free_kmh: float, curve: Curve | None) -> Floats:
+    if curve is None:
+        return np.full(np.shape(density), free_kmh)
+    return equilibrium_speed_kmh(density, free_kmh, curve)
+
+
+def _rms(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
+
+
+def _light_traffic_kmh(density: Floats, speed: Floats) -> float:
+    return float(np.median(speed[density <= max(_LIGHT_VEH_KM, np.percentile(density, 10))]))
+
+
+def _reaches_congestion(density: Floats, speed: Floats) -> bool:
+    """Slow and dense together. Slow alone is snow or road works, and one crash is not enough."""
+    is_slow = speed < _CONGESTED_SPEED_SHARE * _light_traffic_kmh(density, speed)
+    congested = int(np.sum(is_slow & (density > _CONGESTED_VEH_KM)))
+    needed = max(min(_MIN_CONGESTED_POINTS, len(speed) / 10), len(speed) / 200)
+    return congested >= needed
+
+
+def _fit_free_speed(density: Floats, speed: Floats) -> tuple[float, Curve | None]:
+    return _light_traffic_kmh(density, speed), None
+
+
+def _fit_all_branches(density: Floats, speed: Floats) -> tuple[float, Curve | None]:
+    """Fit the median of each band of density, so that quiet nights do not outvote the jams."""
+    points = pd.DataFrame({"density": density, "speed": speed})
+    bands = points.groupby(density // _BIN_VEH_KM)
+    middle_density, middle_speed = bands.median().to_numpy().T
+    weights = np.sqrt(np.minimum(bands.size().to_numpy() / _FULL_WEIGHT_POINTS, 1))
+
+    def misses_kmh(values: Floats) -> Floats:
+        fitted = equilibrium_speed_kmh(middle_density, values[0], Curve(*values[1:]))
+        return weights * (fitted - middle_speed)
+
+    free_kmh = np.clip(_light_traffic_kmh(density, speed), _LOWEST[0] + 1, _HIGHEST[0] - 1)
+    attempts = [
+        least_squares(
+            misses_kmh,
+            (free_kmh, *Curve(transition=transition)),
+            bounds=(_LOWEST, _HIGHEST),
+            x_scale=np.subtract(_HIGHEST, _LOWEST),
+            loss="soft_l1",
+            f_scale=3.0,
+        )
+        for transition in (0.12, 0.2, 0.3, 0.45)  # the step in the curve makes local minima
+    ]
+    desired_kmh, *shape = min(attempts, key=lambda attempt: attempt.cost).x.tolist()
+    return desired_kmh, Curve(*shape)
+
+
+def _holdout(time: pd.Series) -> tuple[np.ndarray, str]:
+    """Readings minutes apart are alike, so leave out whole days where there are any."""
+    day, days = pd.factorize(pd.to_datetime(time).dt.normalize(), sort=True)
+    if len(days) >= 3:
+        left_out = day % 3 == 2
+        return left_out, f"every third day ({counted(len(days) // 3, 'day')} of {len(days):,})"
+    left_out = np.random.default_rng(0).permutation(len(time)) < len(time) // 3
+    return left_out, "a random third of the points"
+
+
+def _message(free_kmh: float, capacity_veh_h: float | None, flow_veh_h: Floats) -> str:
+    highest = np.percentile(flow_veh_h, 99)
+    if capacity_veh_h is None:
+        return (
+            f"The free speed is {free_kmh:.0f} km/h. Capacity cannot be told from these data, "
+            "because traffic is hardly ever congested in them; it is at least "
+            f"{round(highest, -1):,.0f} vehicles per hour and lane."
+        )
+    return (
+        f"The free speed is {free_kmh:.0f} km/h and the capacity {round(capacity_veh_h, -1):,.0f} "
+        f"vehicles per hour and lane. One reading in a hundred is above {round(highest, -1):,.0f}."
+    )
