@@ -1,0 +1,1 @@
+"""The compiled inner loops. `arrays` states the conventions that they all share."""

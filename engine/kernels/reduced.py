@@ -1,0 +1,102 @@
+"""The reduced model: each lane's speed is Vₑ − (τ/ρ) ∂P/∂r, before the lanes are coupled.
+
+The pressure term is a diffusion with D = τ dP/dρ. It is far too stiff for the time step that the
+vehicles allow, so its flux J comes from an implicit system along the road.
+"""
+
+from engine.jit import ONE, TWO, ZERO, kernel, single
+from engine.kernels.arrays import TRACE, Curves, Field, Physics, between, extent
+
+_NO_DENORMALS = single(1e-20)  # J decays along a uniform road, and denormal numbers are slow
+
+
+@kernel
+def level_along_road(sound_squared: Field, first: int, end: int) -> None:
+    """The Burgers form drops ∂D/∂r ∂ρ/∂r, which conserves vehicles only where D is uniform."""
+    for lane in range(sound_squared.shape[0]):
+        total = 0.0
+        for j in between(first, end):
+            total += sound_squared[lane, j]
+        for j in range(sound_squared.shape[1]):
+            sound_squared[lane, j] = total / (end - first)
+
+
+@kernel
+def find_conductance(
+    sound_squared: Field,
+    density: Field,
+    godunov: Field,
+    curves: Curves,
+    inertia: Field,
+    relaxation_per_km: float,
+) -> None:
+    """Turn c² into D/Δx, lowered where it would drive traffic backwards or beyond capacity."""
+    lanes, cells = extent(density)
+    for lane in range(lanes):
+        for j in range(cells):
+            rise = density[lane, j + 1] - density[lane, j]
+            most = min(curves.capacity[lane, j], density[lane, j] * curves.desired[lane, j])
+            headroom = godunov[lane, j] if rise > ZERO else max(most - godunov[lane, j], ZERO)
+            conductance = sound_squared[lane, j] * relaxation_per_km * inertia[j]
+            sound_squared[lane, j] = min(conductance, headroom / (abs(rise) + TRACE))
+
+
+@kernel
+def factor_diffusion(ahead: Field, conductance: Field, step_per_km: float) -> None:
+    """Factor (1 + 2α) J − α (J₋ + J₊) = −(D/Δx) Δρ, with α = D Δt/Δx².
+
+    A row's two off-diagonals are equal, so one factor serves both sweeps.
+    """
+    lanes, cells = extent(conductance)
+    # Each cell waits for the one before, so two lanes go side by side to fill the wait.
+    for one in range(0, lanes, 2):
+        other = min(one + 1, lanes - 1)
+        ahead_one = ahead_other = ZERO
+        for j in range(cells):
+            alpha_one = conductance[one, j] * step_per_km
+            alpha_other = conductance[other, j] * step_per_km
+            ahead_one = alpha_one / (ONE + alpha_one * (TWO - ahead_one))
+            ahead_other = alpha_other / (ONE + alpha_other * (TWO - ahead_other))
+            ahead[one, j], ahead[other, j] = ahead_one, ahead_other
+
+
+@kernel
+def solve_diffusion(
+    flux: Field, ahead: Field, density: Field, godunov: Field, step_per_km: float
+) -> None:
+    """J, from the density as the Godunov flux is about to leave it."""
+    lanes, cells = extent(density)
+    for lane in range(lanes):
+        flux[lane, 0] = ZERO
+        for j in range(cells):
+            rise = (density[lane, j + 2] - density[lane, j + 1]) / step_per_km
+            bend = godunov[lane, j + 2] - TWO * godunov[lane, j + 1] + godunov[lane, j]
+            flux[lane, j + 1] = (bend - rise) * ahead[lane, j + 1] + _NO_DENORMALS
+    for one in range(0, lanes, 2):
+        other = min(one + 1, lanes - 1)
+        flux_one = flux_other = ZERO
+        for j in range(cells):
+            flux_one = flux[one, j] + ahead[one, j] * flux_one
+            flux_other = flux[other, j] + ahead[other, j] * flux_other
+            flux[one, j], flux[other, j] = flux_one, flux_other
+        flux_one = flux_other = ZERO
+        for j in range(cells - 1, -1, -1):
+            flux_one = flux[one, j] + ahead[one, j] * flux_one
+            flux_other = flux[other, j] + ahead[other, j] * flux_other
+            flux[one, j], flux[other, j] = flux_one, flux_other
+
+
+@kernel
+def find_lone_speeds(
+    speed: Field,
+    diffusive: Field,
+    density: Field,
+    godunov: Field,
+    capacity: Field,
+    physics: Physics,
+) -> None:
+    lanes, cells = extent(density)
+    for lane in range(lanes):
+        for j in range(cells):
+            flux = min(max(godunov[lane, j] + diffusive[lane, j], ZERO), capacity[lane, j])
+            speed[lane, j] = min(flux / density[lane, j], physics.top_speed)
