@@ -1,7 +1,5 @@
 """What closures and ramps mean for each lane and cell of the road."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from engine.inputs import Closure, Problem
@@ -16,9 +14,9 @@ UNBOUND = 100.0  # a slack so wide that a lane's speed does not depend on its ne
 
 
 class Plan:
-    """The road's own cells while some closures stand. Lines and faces are as in the kernels."""
+    """The road's own cells while all of a problem's closures stand. Lines and faces are as in the kernels."""
 
-    def __init__(self, problem: Problem, closures: Sequence[Closure]) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
         shape = (problem.traffic.lanes, problem.cells)
         self.is_open = np.ones(shape, bool)
@@ -38,10 +36,10 @@ class Plan:
 
         for ramp in problem.on_ramps:
             self._make_room(problem.cells_between(ramp.from_km, ramp.to_km))
-        for closure in closures:
+        for closure in problem.closures:
             self._close(closure)
         self._respect_closed_cells()
-        for closure in closures:
+        for closure in problem.closures:
             self._free_the_taper(closure)
 
     def _cells(self, start: int, stop: int) -> Indices:

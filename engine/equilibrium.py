@@ -1,4 +1,4 @@
-"""Uniform traffic on the open road: how it spreads over the lanes, and how much the road carries."""
+"""Uniform traffic on the open road: its spread over the lanes, and the road's capacity."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,6 +1,7 @@
 """What the engine is asked to simulate. Lanes count from 0 on the slow side."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -103,6 +104,8 @@ class SpeedZone(NamedTuple):
     from_km: float
     to_km: float
     limit_kmh: float
+    from_min: float = 0.0
+    to_min: float = math.inf
 
 
 class Stretch(NamedTuple):
@@ -137,6 +140,12 @@ class Problem:
     @property
     def cell_km(self) -> float:
         return self.length_km / self.cells
+
+    def at(self, minute: float) -> "Problem":
+        """The problem with only the closures and speed zones that stand at this time."""
+        closures = tuple(c for c in self.closures if c.from_min <= minute < c.to_min)
+        zones = tuple(z for z in self.speed_zones if z.from_min <= minute < z.to_min)
+        return replace(self, closures=closures, speed_zones=zones)
 
     def cells_between(self, from_km: float, to_km: float) -> range:
         """The cells that a stretch covers, to the nearest cell edge, and at least one."""

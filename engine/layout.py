@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.closures import Plan
 from engine.curve import Floats, capacity_point, fastest_wave_kmh, headway_for_capacity_s
-from engine.inputs import Closure, Problem, Rules, Traffic, Urge
+from engine.inputs import Problem, Rules, Traffic, Urge
 from engine.jit import single
 from engine.kernels.arrays import (
     VECTOR,
@@ -83,11 +83,9 @@ def zone_limits_kmh(problem: Problem) -> Floats:
     return limits
 
 
-def make_layout(
-    problem: Problem, closures: Sequence[Closure] = (), entry_cap_veh_h: float = 0.0
-) -> tuple[Layout, float]:
-    """The road while these closures stand, and the fastest wave on it in km/h."""
-    traffic, grid, plan = problem.traffic, make_grid(problem), Plan(problem, closures)
+def make_layout(problem: Problem, entry_cap_veh_h: float = 0.0) -> tuple[Layout, float]:
+    """The road with all its closures and speed zones, and the fastest wave on it in km/h."""
+    traffic, grid, plan = problem.traffic, make_grid(problem), Plan(problem)
     light, dense, headway_s, wave_kmh = _curves(problem, plan, grid)
     inertia = pad(~plan.attentive, grid)
     if not grid.ring:
@@ -100,7 +98,7 @@ def make_layout(
         inertia=inertia,
         sound_squared=_sound_table(traffic),
         markings=_markings(traffic, plan, grid),
-        barriers=_barriers(problem, closures, plan, grid, entry_cap_veh_h),
+        barriers=_barriers(problem, plan, grid, entry_cap_veh_h),
         ramps=_ramps(problem, grid),
     )
     return layout, wave_kmh
@@ -162,15 +160,13 @@ def _markings(traffic: Traffic, plan: Plan, grid: Grid) -> Markings:
     )
 
 
-def _barriers(
-    problem: Problem, closures: Sequence[Closure], plan: Plan, grid: Grid, entry_cap_veh_h: float
-) -> Barriers:
+def _barriers(problem: Problem, plan: Plan, grid: Grid, entry_cap_veh_h: float) -> Barriers:
     here = plan.is_open
     ahead = np.roll(here, -1, axis=1) if grid.ring else np.c_[here[:, 1:], here[:, -1]]
     walls = here & ~ahead
     no_way_round = ~(here & ahead).any(axis=0)
     faces, caps = [], []
-    for closure in closures:
+    for closure in problem.closures:
         start = problem.cells_between(closure.from_km, closure.to_km).start
         if closure.lanes == problem.traffic.lanes:
             continue

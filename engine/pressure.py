@@ -42,7 +42,7 @@ def pressure_slope(
 def sound_speed_kmh(
     density_veh_km: Floats, desired_kmh: float, spread_kmh: float, curve: Curve, dynamics: Dynamics
 ) -> Floats:
-    """c = √(dP/dρ) between a floor and a cap. Unbounded, dP/dρ is negative and the model ill-posed."""
+    """c = √(dP/dρ) between a floor and a cap. Where dP/dρ < 0 the model would be ill-posed."""
     critical, _ = capacity_point(desired_kmh, curve)
     floor = np.interp(
         density_veh_km, [0, critical], [dynamics.sound_empty_kmh, dynamics.sound_floor_kmh]

@@ -1,22 +1,22 @@
 """Run a problem: set up the road, cut time into segments and let the kernels loose."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from engine.curve import Floats
 from engine.equilibrium import lane_equilibrium
-from engine.inputs import Closure, Diversion, Model, Problem, Profile
+from engine.inputs import Closure, Diversion, Model, Problem, Profile, SpeedZone
 from engine.kernels.arrays import TRACE, Field, Grid, Layout, State, new_state
 from engine.kernels.loop import Frames, Memory, Segments, Setting, Totals, advance
 from engine.layout import make_grid, make_habits, make_layout, make_physics, pad, zone_limits_kmh
 
 COURANT = 0.98  # the share of a cell that the fastest wave may cross in one step
-_CELL_MINUTES_PER_CALL = 2_000_000  # about 0.2 s between two reports of progress
+_UPDATES_PER_CALL = 4e7  # of one cell; about 0.2 s between two reports of progress
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,15 @@ def simulate(
     totals = Totals(*np.zeros((len(Totals._fields), len(segments.span_h))))
 
     entry_cap_veh_h = lane_equilibrium(traffic).capacity_veh_h
-    layout_with = cache(lambda closures: make_layout(problem, closures, entry_cap_veh_h))
-    state = _initial_state(problem, grid, layout_with(())[0], segments.demand[0])
+    layout_of = lru_cache(maxsize=2)(lambda now: make_layout(now, entry_cap_veh_h))
+    state = _initial_state(problem.at(0), grid, layout_of(problem.at(0))[0], segments.demand[0])
     memory = Memory(state.density.copy(), state.waiting.copy(), state.waiting.copy())
     frames = _first_frames(len(time_min), state, grid)
     initial_veh, usual_trip_h = _on_road_veh(state, grid), _trip_h(state, grid)
     diversion = Diversion(*map(float, problem.diversion))
 
-    for start, stop, closures in _batches(problem, edges_min):
-        layout, wave_kmh = layout_with(closures)
+    for start, stop, now in _batches(problem, edges_min):
+        layout, wave_kmh = layout_of(now)
         step_h = COURANT * grid.cell_km / _fastest_signal_kmh(problem, wave_kmh, physics.top_speed)
         setting = Setting(problem.model, step_h, diversion, usual_trip_h, skip_steady)
         road = (layout, grid, physics, habits)
@@ -109,8 +109,7 @@ def _output_times_min(problem: Problem) -> Floats:
 def _segment_edges_min(problem: Problem, time_min: Floats) -> Floats:
     profiles = (problem.demand, *(ramp.profile for ramp in problem.on_ramps))
     events = [minute for profile in profiles for minute, _ in profile]
-    events += [minute for c in problem.closures for minute in (c.from_min, c.to_min)]
-    edges = np.r_[time_min, np.arange(problem.duration_min), events]
+    edges = np.r_[time_min, np.arange(problem.duration_min), events, _event_times_min(problem)]
     edges = np.unique(edges.clip(0, problem.duration_min))
     return edges[np.r_[np.diff(edges) > 1e-7, True]]
 
@@ -133,19 +132,20 @@ def _make_segments(problem: Problem, edges_min: Floats, time_min: Floats) -> Seg
     )
 
 
-def _batches(problem: Problem, edges_min: Floats) -> list[tuple[int, int, tuple[Closure, ...]]]:
-    """Runs of segments with the same closures standing, short enough to report progress."""
+def _event_times_min(problem: Problem) -> list[float]:
+    timed: tuple[Closure | SpeedZone, ...] = (*problem.closures, *problem.speed_zones)
+    return [minute for event in timed for minute in (event.from_min, event.to_min)]
+
+
+def _batches(problem: Problem, edges_min: Floats) -> Iterator[tuple[int, int, Problem]]:
+    """Runs of segments on an unchanging road, short enough to report progress between them."""
     middles = (edges_min[:-1] + edges_min[1:]) / 2
-    size = int(
-        _CELL_MINUTES_PER_CALL * 10 * problem.cell_km / problem.cells / problem.traffic.lanes
-    )
-    cuts = {*range(0, len(middles), max(size, 10)), len(middles)}
-    for closure in problem.closures:
-        cuts.update(np.searchsorted(middles, [closure.from_min, closure.to_min]).tolist())
-    return [
-        (start, stop, tuple(c for c in problem.closures if c.from_min <= middles[start] < c.to_min))
-        for start, stop in pairwise(sorted(cuts))
-    ]
+    updates_per_min = problem.cells * problem.traffic.lanes * 2 / problem.cell_km
+    size = max(int(_UPDATES_PER_CALL / updates_per_min), 10)
+    cuts = {*range(0, len(middles), size), len(middles)}
+    cuts.update(np.searchsorted(middles, _event_times_min(problem)).tolist())
+    for start, stop in pairwise(sorted(cuts)):
+        yield start, stop, problem.at(middles[start])
 
 
 def _initial_state(problem: Problem, grid: Grid, layout: Layout, demand_veh_h: Floats) -> State:

@@ -58,19 +58,16 @@ def supply(density: float, speed: float, critical: float, capacity: float) -> fl
 
 
 @kernel
-def find_godunov_flux(flux: Field, density: Field, equilibrium: Field, curves: Curves) -> None:
+def find_godunov_flux(flux: Field, density: Field, speed: Field, curves: Curves) -> None:
+    """The lesser of demand and supply at each face, from the equilibrium `speed`."""
     lanes, cells = extent(density)
     critical, capacity = curves.critical, curves.capacity
     for lane in range(lanes):
         for j in range(cells):
             k = j + 1
             flux[lane, j] = min(
-                demand(
-                    density[lane, j], equilibrium[lane, j], critical[lane, j], capacity[lane, j]
-                ),
-                supply(
-                    density[lane, k], equilibrium[lane, k], critical[lane, k], capacity[lane, k]
-                ),
+                demand(density[lane, j], speed[lane, j], critical[lane, j], capacity[lane, j]),
+                supply(density[lane, k], speed[lane, k], critical[lane, k], capacity[lane, k]),
             )
 
 

@@ -8,7 +8,7 @@ from engine.kernels.arrays import TRACE, Exact, Grid, Habits, Layout, Physics, S
 
 @glue
 def review_rules(state: State, layout: Layout, physics: Physics, habits: Habits) -> None:
-    """Which rules hold in each cell, and the equilibrium speeds and lane-change rates under them."""
+    """Which rules hold in each cell, and the speeds and lane-change rates under them."""
     changes, density, curves = state.changes, state.density, layout.curves
     lane_changes.find_denseness(changes.denseness, density, habits.switch_density)
     if habits.speeds_switch:

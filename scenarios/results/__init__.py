@@ -1,0 +1,1 @@
+"""Running a scenario, and what comes back: fields, measures and their store."""

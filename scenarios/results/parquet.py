@@ -1,0 +1,102 @@
+"""A result as one Parquet file, from which alone it opens again. See docs/formats.md."""
+
+import json
+import zlib
+from dataclasses import asdict
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from engine.jit import fingerprint
+from scenarios.errors import InputError
+from scenarios.results.problem import positions_km
+from scenarios.results.result import Result, Series, Summary
+from scenarios.spec import limits
+from scenarios.spec.checking import check_format, check_scenario
+from scenarios.spec.schema import FORMAT
+
+ENGINE_VERSION = f"{metadata.version('laneflow')}+{fingerprint('**/*.py')}"
+_KEY, _CHECKSUM_KEY = b"laneflow", b"laneflow_crc32"
+_FIELDS = ("density_veh_km", "speed_kmh", "passed_veh")
+_ROWS_AT_ONCE = 500_000
+_DAMAGE = (pa.ArrowException, OSError, ValueError, KeyError, TypeError, IndexError, RecursionError)
+
+
+def to_table(result: Result, times: slice = slice(None)) -> pa.Table:
+    """The long form: a row for each time, lane and cell, in that order."""
+    density, speed = result.density_veh_km[times], result.speed_kmh[times]
+    frames, lanes, cells = density.shape
+    return pa.table(
+        {
+            "time_min": np.repeat(result.time_min[times], lanes * cells),
+            "position_km": np.tile(result.position_km.round(9), frames * lanes),
+            "lane": np.tile(np.repeat(np.arange(1, lanes + 1, dtype=np.int32), cells), frames),
+            "density_veh_km": density.ravel(),
+            "speed_kmh": speed.ravel(),
+            "flow_veh_h": (density * speed).ravel(),
+            "passed_veh": result.passed_veh[times].ravel(),
+        }
+    )
+
+
+def to_bytes(result: Result) -> bytes:
+    about = {
+        "format": FORMAT,
+        "engine": ENGINE_VERSION,
+        "scenario": result.scenario.model_dump(mode="json", exclude_none=True),
+        "summary": result.summary.model_dump(mode="json"),
+        "series": {
+            name: [None if value != value else value for value in values.tolist()]
+            for name, values in asdict(result.series).items()
+        },
+    }
+    text = json.dumps(about).encode()
+    schema = to_table(result, slice(0)).schema
+    schema = schema.with_metadata({_KEY: text, _CHECKSUM_KEY: _checksum(text, result)})
+    sink, step = pa.BufferOutputStream(), max(_ROWS_AT_ONCE // result.density_veh_km[0].size, 1)
+    with pq.ParquetWriter(
+        sink, schema, compression="zstd", use_dictionary=["time_min", "position_km", "lane"]
+    ) as writer:
+        for start in range(0, len(result.time_min), step):
+            writer.write_table(to_table(result, slice(start, start + step)))
+    return sink.getvalue().to_pybytes()
+
+
+def from_bytes(content: bytes) -> Result:
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        notes = file.schema_arrow.metadata or {}
+        if _KEY not in notes:
+            raise InputError("This Parquet file is not a Laneflow result: it holds no scenario.")
+        about = json.loads(notes[_KEY])
+        check_format(about["format"], "result")
+        result = _read(file, about)
+        if _checksum(notes[_KEY], result) != notes[_CHECKSUM_KEY]:
+            raise ValueError("the checksum differs")
+        return result
+    except _DAMAGE:
+        raise InputError("This file is damaged, or is not a Laneflow result in Parquet.") from None
+
+
+def _read(file: pq.ParquetFile, about: dict[str, Any]) -> Result:
+    scenario = check_scenario(about["scenario"])
+    series = Series(**{name: np.array(values, float) for name, values in about["series"].items()})
+    shape = (len(series.time_min), scenario.road.lanes, scenario.cells)
+    if not file.metadata.num_rows == np.prod(shape) <= 2 * limits.OUTPUT_VALUES:
+        raise ValueError("the rows do not match the scenario")
+    if any(file.schema_arrow.field(name).type != pa.float32() for name in _FIELDS):
+        raise ValueError("the columns are not numbers")
+    fields = [file.read([name])[name].to_numpy().reshape(shape) for name in _FIELDS]
+    summary = Summary.model_validate(about["summary"])
+    return Result(scenario, summary, series, positions_km(scenario), *fields)
+
+
+def _checksum(text: bytes, result: Result) -> bytes:
+    """Over all that is read back, since Parquet's own checksums leave out the metadata."""
+    checksum = zlib.crc32(text)
+    for name in _FIELDS:
+        checksum = zlib.crc32(np.ascontiguousarray(getattr(result, name)).data, checksum)
+    return str(checksum).encode()

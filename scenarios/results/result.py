@@ -1,0 +1,72 @@
+"""What a run gives back. docs/measures.md defines each measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from scenarios.spec.schema import Scenario
+
+Field = NDArray[np.float32]
+Floats = NDArray[np.float64]
+
+
+class Vehicles(BaseModel, frozen=True):
+    initial: float
+    arrived: float
+    left: float
+    on_road: float
+    waiting: float
+
+
+class Summary(BaseModel, frozen=True):
+    vehicles: Vehicles
+    diverted_veh: float
+    total_time_veh_h: float
+    delay_veh_h: float
+    worst_delay_min: float
+    max_queue_km: float
+    max_queue_at_min: float | None
+    queue_cleared_min: float | None
+    queue_discharge_veh_h: float | None
+    lane_changes_per_veh_km: float
+    forced_lane_changes: float
+    distance_veh_km: float
+    cost: float
+    currency: str
+    extra_co2_kg: float
+    extra_fuel_l: float
+    road_capacity_veh_h: float
+    closure_capacity_veh_h: float | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values at each output time."""
+
+    time_min: Floats
+    queue_km: Floats
+    waiting_veh: Floats
+    trip_min: Floats  # of a departure at that time; NaN if it does not arrive within the run
+    usual_trip_min: Floats  # the same without closures and speed zones
+
+
+@dataclass(frozen=True)
+class Result:
+    scenario: Scenario
+    summary: Summary
+    series: Series
+    position_km: Floats
+    density_veh_km: Field  # [time, lane, position]
+    speed_kmh: Field
+    passed_veh: Field  # over each cell's downstream edge, since the output time before
+
+    @property
+    def time_min(self) -> Floats:
+        return self.series.time_min
+
+    @property
+    def flow_veh_h(self) -> Field:
+        return self.density_veh_km * self.speed_kmh

@@ -1,0 +1,14 @@
+"""How much one user may ask for. Each is checked before anything is allocated."""
+
+ROAD_KM = 500
+LANES = 6
+DURATION_MIN = 7 * 24 * 60
+ITEMS = 20  # closures, on-ramps, off-ramps, zones or detectors, each
+DEMAND_STEPS = 2100  # on the road and its ramps together; a week of 5-minute counts fits
+CELL_UPDATES = 2e9  # cells × lanes × time steps
+OUTPUT_VALUES = 12e6  # cells × lanes × output times
+VARIANTS = 4
+SWEEP_RUNS = 2000
+SWEEP_UPDATES = 1e11
+LINK_CHARACTERS = 60_000
+TEXT_BYTES = 500_000  # a scenario file, or a link once unpacked
