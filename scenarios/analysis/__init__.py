@@ -1,0 +1,1 @@
+"""Questions that take many runs: comparisons, the planner and the studies."""

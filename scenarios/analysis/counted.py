@@ -1,0 +1,64 @@
+"""Count files, typed hours and daily totals as the traffic of a scenario."""
+
+from collections.abc import Sequence
+
+from scenarios.counts import Counts, CountSeries
+from scenarios.errors import AmbiguousInputError
+from scenarios.spec import clock
+from scenarios.spec.checking import check_scenario
+from scenarios.spec.editing import Draft
+from scenarios.spec.schema import Scenario
+from scenarios.spec.traffic import hourly_profile
+
+TYPICAL_WEEKDAY = "weekday"
+
+
+def pick_series(counts: Counts, wanted: str | None) -> CountSeries:
+    """By its number from 1, by its name or by a part of the name that only it has."""
+    numbered = {str(number): series for number, series in enumerate(counts.series, 1)}
+    if wanted in numbered:
+        return numbered[wanted]
+    text = (wanted or "").casefold()
+    matches = [series for series in counts.series if series.name.casefold() == text]
+    matches = matches or [series for series in counts.series if text in series.name.casefold()]
+    if len(matches) == 1:
+        return matches[0]
+    problem = f"“{wanted}” does not name one series." if wanted else "The file has several series."
+    choices = {number: series.name for number, series in numbered.items()}
+    raise AmbiguousInputError(f"{problem} Which station and direction?", "series", choices)
+
+
+def day_label(day: str) -> str:
+    return f"typical {day}" if day == TYPICAL_WEEKDAY or day in clock.DAYS else day
+
+
+def with_hours(
+    draft: Draft, day_veh_h: Sequence[float], week_veh_h: Sequence[float] | None, source: str
+) -> Scenario:
+    """The scenario with this day as its demand. A run past midnight meets the same day again."""
+    demand = draft.get("demand")
+    demand = {**(demand if isinstance(demand, dict) else {}), "density_veh_km": None}
+    draft = {"duration_min": clock.MINUTES_PER_DAY, **draft}
+    scenario = check_scenario({**draft, "demand": {**demand, "profile": [[0, 0]]}})
+    span_min = max(scenario.duration_min, clock.MINUTES_PER_DAY)
+    profile = hourly_profile(day_veh_h, scenario.start_min, span_min)
+    return check_scenario(
+        {
+            **draft,
+            "demand": {**demand, "profile": profile, "source": source[:200]},
+            "plan": {**scenario.plan.model_dump(), "week_veh_h": week_veh_h},
+        }
+    )
+
+
+def with_counts(draft: Draft, series: CountSeries, day: str) -> tuple[Scenario, list[str]]:
+    """The scenario with a counted day and its typical week, and notes on any hours filled in.
+
+    The file's truck share is used unless the scenario states one.
+    """
+    traffic, week, road = series.day(day), series.week(), draft.get("road")
+    notes = list(traffic.notes)
+    if series.truck_share is not None and isinstance(road, dict) and "truck_share" not in road:
+        draft = {**draft, "road": {**road, "truck_share": round(series.truck_share, 3)}}
+        notes.append(f"The truck share of {series.truck_share:.1%} comes from the file.")
+    return with_hours(draft, traffic.veh_h, week.veh_h, f"{series.name}, {day_label(day)}"), notes
