@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scenarios.counts.values import total_among
 from scenarios.counts.vehicles import is_class, trucks_among
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables import words
@@ -37,12 +38,11 @@ def choose_columns(numeric: list[Column], report: Report) -> list[CountColumns]:
             "'Count' or 'Volume'."
         )
     by_place = _by_place(candidates)
-    return [
-        with_trucks(place, _without_double_counting(columns, report), [
-            column for column in numeric if len(by_place) == 1 or _place(column) == place
-        ])
-        for place, columns in by_place.items()
-    ]  # fmt: skip
+    chosen = []
+    for place, columns in by_place.items():
+        beside = [column for column in numeric if not place or _place(column) == place]
+        chosen.append(with_trucks(place, _without_double_counting(columns, report), beside))
+    return chosen
 
 
 def with_trucks(name: str, summed: list[Column], beside: list[Column]) -> CountColumns:
@@ -69,7 +69,7 @@ def _may_be_count(column: Column) -> bool:
     name = re.sub(r"\b(all lanes|no of veh\w*|num veh\w*|no veh\w*)\b", "total count", name)
     if any(pattern.search(name) for pattern in (words.SPEED, words.DENSITY, words.SHARE)):
         return False
-    if words.NOT_TRAFFIC.search(name) or words.MINUTE.fullmatch(name):
+    if words.NOT_TRAFFIC.search(name) or words.MINUTE.fullmatch(name) or _is_coordinate(column):
         return False
     if re.search(r"\b(length|type|weight)\b", name) and not re.search(r"\d", name):
         return False
@@ -85,7 +85,7 @@ def _is_lane(column: Column) -> bool:
     if re.search(r"\b(?:[nsew]|[nsew]b) \d$", column.words):
         return True
     return words.lane_in(column.name) is not None or bool(
-        words.LANE.search(column.words) and not words.COUNT.search(column.words)
+        words.LANE.search(column.words) and words.SIDE.search(column.words)
     )
 
 
@@ -116,9 +116,10 @@ def _without_double_counting(columns: list[Column], report: Report) -> list[Colu
     if total := _sum_of_the_others(wholes or columns):
         return [total]
     if wholes:
-        totals = [column for column in wholes if words.TOTAL.search(column.words)]
-        if len(totals) == 1 and len(wholes) > 1:
-            return totals
+        for pattern in (words.TOTAL, words.COUNT):
+            best = [column for column in wholes if pattern.search(column.words)]
+            if len(best) == 1 < len(wholes) and len(set(map(_place, wholes))) == 1:
+                return best
         raise _ask(named)
     if lanes or (classes and not all(trucks_among([column.name for column in classes]))):
         parts = lanes or [column for column in classes if _is_lane(column)] or classes
@@ -126,9 +127,8 @@ def _without_double_counting(columns: list[Column], report: Report) -> list[Colu
             names = listed([column.name for column in unknown])
             report.warn(f"Not counted, because the name is not that of a lane or class: {names}.")
         return [column for column in parts if not _is_subtotal(column, parts)]
-    if len(columns) == 1 and (
-        named or _is_whole_numbers(columns[0]) or columns[0].name.startswith("Column")
-    ):
+    is_nameless = columns[0].name.startswith("Column ")
+    if len(columns) == 1 and (named or is_nameless or _is_whole_numbers(columns[0])):
         return columns
     raise _ask(columns)
 
@@ -150,12 +150,14 @@ def _is_subtotal(column: Column, parts: list[Column]) -> bool:
 
 
 def _sum_of_the_others(columns: list[Column]) -> Column | None:
-    if len(columns) < 3:
-        return None
-    values = np.nan_to_num([numbers_in(column) for column in columns])
-    largest = int(values.sum(axis=1).argmax())
-    is_sum = np.abs(values.sum(axis=0) - 2 * values[largest]) <= 1
-    return columns[largest] if is_sum.mean() > 0.9 else None
+    place = total_among(np.array([numbers_in(column) for column in columns]))
+    return None if place is None else columns[place]
+
+
+def _is_coordinate(column: Column) -> bool:
+    """Such as a longitude named "long": the same fraction in row after row."""
+    is_steady = len(column.texts) <= len(column.codes) / 20
+    return is_steady and column.mostly(re.compile(r"-?\d+[.,]\d*[1-9]\d{3,}").fullmatch)
 
 
 def _ask(columns: list[Column]) -> AmbiguousInputError:
@@ -164,7 +166,7 @@ def _ask(columns: list[Column]) -> AmbiguousInputError:
     if len(names) > 1:
         choices[",".join(names)] = "The sum of them all"
     return AmbiguousInputError(
-        f"Which column holds the vehicle counts? It could be {listed(names).replace(' and ', ' or ')}.",
+        f"Which column holds the vehicle counts? The candidates are {listed(names)}.",
         "count_column",
         choices,
     )

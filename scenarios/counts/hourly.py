@@ -21,6 +21,7 @@ def whole_hours(starts_s: Ints, vehicles: Floats, step_s: int, report: Report) -
     shares = np.tile(vehicles / lengths, 2) * seconds
     pieces = pd.DataFrame({"vehicles": shares, "seconds": seconds * np.isfinite(shares)}, hours)
     sums = pieces[seconds > 0].groupby(level=0).sum()
+    sums.index = pd.to_datetime(sums.index * HOUR_S, unit="s")
     partial = sums[(sums.seconds > 0) & (sums.seconds < HOUR_S)]
     if len(partial):
         report.warn(
@@ -29,12 +30,11 @@ def whole_hours(starts_s: Ints, vehicles: Floats, step_s: int, report: Report) -
             f"minutes from {_spoken(partial.index[0])}."
         )
     hourly = sums.vehicles.round(6).where(sums.seconds >= HOUR_S)
-    hourly = _with_gaps(_without_dead_spells(hourly, report), report)
-    return pd.Series(hourly.to_numpy(), pd.to_datetime(hourly.index * HOUR_S, unit="s"))
+    return _without_dead_spells(hourly, report)
 
 
-def _spoken(hour: int) -> str:
-    return f"{pd.Timestamp(hour * HOUR_S, unit='s'):%Y-%m-%d %H:%M}".removeprefix("2001-01-01 ")
+def _spoken(hour: pd.Timestamp) -> str:
+    return f"{hour:%Y-%m-%d %H:%M}".removeprefix("2001-01-01 ")
 
 
 def _without_dead_spells(hourly: pd.Series, report: Report) -> pd.Series:
@@ -48,14 +48,14 @@ def _without_dead_spells(hourly: pd.Series, report: Report) -> pd.Series:
     return hourly.mask(dead)
 
 
-def _with_gaps(hourly: pd.Series, report: Report) -> pd.Series:
+def with_gaps(hourly: pd.Series, report: Report) -> pd.Series:
     """List the hours that have no row, except between surveys that are months apart."""
-    hours = hourly.index.to_numpy()
+    hours = hourly.index.to_numpy().astype("datetime64[h]").astype(np.int64)
     breaks = np.flatnonzero(np.diff(hours) > _LONGEST_LISTED_GAP_H) + 1
     if len(breaks):
         report.warn(
-            f"The counts stop for over three months after {_spoken(hours[breaks[0] - 1])}. "
+            f"The counts stop for over three months after {_spoken(hourly.index[breaks[0] - 1])}. "
             "Hours in such long gaps are not listed."
         )
     spells = [np.arange(spell[0], spell[-1] + 1) for spell in np.split(hours, breaks)]
-    return hourly.reindex(np.concatenate(spells))
+    return hourly.reindex(pd.to_datetime(np.concatenate(spells) * HOUR_S, unit="s"))

@@ -6,16 +6,27 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.tables import words
-from scenarios.tables.clock import hour_headings, parse_clock
+from scenarios.tables.clock import HOUR_S, hour_headings, parse_clock
 from scenarios.tables.dates import looks_like_date, parse_weekday
 from scenarios.tables.grid import Column
 from scenarios.tables.limits import check_shape
 from scenarios.tables.numbers import is_numeric
-from scenarios.tables.report import Report, quoted
-from scenarios.tables.stamps import UNDATED_MONDAY, Stamps
+from scenarios.tables.report import Report, counted, quoted
+from scenarios.tables.stamps import UNDATED_MONDAY, Calendar, Stamps
 from scenarios.tables.table import Table
 
 COUNT = "Count"  # the column that unfolding makes
+
+
+def with_section_dates(table: Table) -> Table:
+    """Where each day opens with a line that holds only its date, give that date to its rows."""
+    first = [column for column in table.columns if column.cell(0)]
+    if len(first) != 1 or not looks_like_date(first[0].cell(0)) or first[0].mostly(looks_like_date):
+        return table
+    is_date = first[0].convert(looks_like_date, bool)
+    dates = first[0].take(np.maximum.accumulate(np.arange(len(table)) * is_date))
+    columns = [*table.columns, replace(dates, name="Date above the rows")]
+    return replace(table, columns=columns).take(~is_date)
 
 
 def unfolded(table: Table, report: Report) -> Table | None:
@@ -35,14 +46,14 @@ def stamps_of_bare_list(table: Table, report: Report) -> Stamps:
     """Numbers without any times can only be the hours of a day or of a week."""
     if len(table) not in (24, 168) or any(words.SPEED.search(c.words) for c in table.columns):
         raise InputError(
-            f"The table has no column of dates or times for its {len(table):,} rows. A count file "
-            "needs one, written like 2024-03-12 07:00, or else exactly 24 hourly counts."
+            f"The table has {counted(len(table), 'row')} and no column of dates or times. A count "
+            "file needs one, written like 2024-03-12 07:00, or else exactly 24 hourly counts."
         )
     is_week = len(table) > 24
     report.say(f"The numbers are the hours from {'Monday ' if is_week else ''}00:00 on.")
     hours = np.arange(len(table), dtype=float)
-    calendar = "weekdays" if is_week else "none"
-    return Stamps(UNDATED_MONDAY + hours // 24, hours % 24 * 3600, calendar, [], 3600)  # type: ignore[arg-type]
+    calendar: Calendar = "weekdays" if is_week else "none"
+    return Stamps(UNDATED_MONDAY + hours // 24, hours % 24 * HOUR_S, calendar, [], HOUR_S)
 
 
 def _span(table: Table, places: list[int]) -> str:

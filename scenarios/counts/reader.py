@@ -4,10 +4,11 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from scenarios.counts.columns import CountColumns, choose_columns, with_trucks
-from scenarios.counts.hourly import whole_hours
-from scenarios.counts.layouts import COUNT, stamps_of_bare_list, unfolded
+from scenarios.counts.hourly import whole_hours, with_gaps
+from scenarios.counts.layouts import COUNT, stamps_of_bare_list, unfolded, with_section_dates
 from scenarios.counts.options import CountOptions
 from scenarios.counts.rows import Readings, add_up, separate_clashes
 from scenarios.counts.series import Counts, CountSeries
@@ -15,7 +16,7 @@ from scenarios.counts.values import counts_in
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables.clock import DAY_S, HOUR_S
 from scenarios.tables.grid import Column, Floats, Ints
-from scenarios.tables.intervals import interval_s, is_hourly_rate, starts_s
+from scenarios.tables.intervals import interval_s, is_hourly_rate, spells, starts_s
 from scenarios.tables.labels import Labels, find_labels, group_codes, groups, is_total
 from scenarios.tables.numbers import is_numeric, numbers_in
 from scenarios.tables.report import Report, counted, listed, quoted
@@ -62,6 +63,7 @@ class _CountTable:
 
     def __init__(self, table: Table, options: CountOptions, report: Report) -> None:
         self.options, self.report = options, report
+        table = with_section_dates(table)
         long = unfolded(table, report)
         self.is_unfolded = long is not None
         table = table if long is None else long
@@ -147,12 +149,16 @@ class _CountTable:
             name = f"{self.labels.name_of(rows[0])} {columns.name}".strip()
             report = Report()
             try:
-                series = self._series(name, columns, rows, vehicles, trucks, report)
+                parts = [
+                    self._spell(name, columns, rows[spell], vehicles, trucks, report)
+                    for spell in groups(spells(self.stamps.take(rows)))
+                ]
             except InputError as error:
                 if len(places) == 1 or isinstance(error, AmbiguousInputError):
                     raise
                 self.report.warn(f"Left out {quoted(name)}. {error}")
                 continue
+            series = _joined(parts, report)
             if series.hourly.notna().any():
                 found.append(series)
                 _report_missing(series, report)
@@ -164,7 +170,7 @@ class _CountTable:
                 raise InputError(f"The file spans more than {MAX_HOURS:,} hours in all its series.")
         return found
 
-    def _series(
+    def _spell(
         self,
         name: str,
         columns: CountColumns,
@@ -189,6 +195,14 @@ class _CountTable:
             totals = totals * step_s / HOUR_S
         hourly = whole_hours(starts, totals, step_s, report)
         return CountSeries(name, hourly, truck_share, stamps.calendar)
+
+
+def _joined(parts: list[CountSeries], report: Report) -> CountSeries:
+    """One series from spells of different intervals. An hour that two of them share is in doubt."""
+    hourly = pd.concat([part.hourly for part in parts]).sort_index()
+    hourly = hourly.mask(hourly.index.duplicated(keep=False))[~hourly.index.duplicated()]
+    longest = max(parts, key=lambda part: len(part.hourly))
+    return replace(longest, hourly=with_gaps(hourly, report))
 
 
 def _is_sum(label: str) -> bool:

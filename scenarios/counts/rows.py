@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from scenarios.counts.values import total_among
 from scenarios.counts.vehicles import is_class, trucks_among
 from scenarios.errors import InputError
 from scenarios.tables import words
+from scenarios.tables.clock import HOUR_S
 from scenarios.tables.grid import Column, Flags, Floats, Ints
 from scenarios.tables.header import BLOCK
 from scenarios.tables.labels import Labels, group_codes, is_total, tidied
@@ -35,10 +37,12 @@ def separate_clashes(
     spare: Table, labels: Labels, moments: Floats, values: Floats, report: Report
 ) -> None:
     """If rows share a time but not a count, add the column that tells them apart to `labels`."""
+    if not _clashes([*labels.places, *labels.lanes], moments, values).any():
+        labels.classes.clear()  # a category of road or of day, since times do not repeat
     while True:
         keys = [*labels.places, *labels.lanes, *labels.classes]
         clashes = _clashes(keys, moments, values)
-        if clashes.mean() <= _MOST_CLASHES:
+        if clashes.mean() <= _MOST_CLASHES or np.ptp(moments[clashes]) < HOUR_S <= np.ptp(moments):
             return
         candidates = [
             tidied(column)
@@ -50,8 +54,8 @@ def separate_clashes(
         if best is None or left[best] > 0.7 * clashes.sum() or _is_scattered(best, moments):
             raise InputError(
                 f"Line {spare.lines[clashes.argmax()]} repeats an earlier time with another count, "
-                f"as do {counted(int(clashes.sum()) - 1, 'other')}. Add a column named Station, "
-                "Direction, Lane or Class that tells the rows apart, and use a 24-hour clock."
+                "as many lines do. Add a column named Station, Direction, Lane or Class that "
+                "tells the rows apart, and use a 24-hour clock."
             )
         _add_label(best, labels, report)
 
@@ -80,6 +84,8 @@ def _add_label(column: Column, labels: Labels, report: Report) -> None:
         labels.classes.append(column)
     elif all(words.lane_in(text) is not None or is_total(text) for text in column.texts):
         labels.lanes.append(column)
+    elif all(map(words.direction_in, column.texts)):
+        labels.directions.append(column)
     else:
         labels.directions.append(column)
         report.warn(
@@ -108,7 +114,11 @@ def add_up(readings: Readings, report: Report) -> tuple[Ints, Floats, float | No
         vehicles[absent & (absent.mean(axis=0) > 0.1)] = 0
     by_lane = _totals_or_parts(readings.lanes, examples)
     chosen = by_lane & _totals_or_parts(readings.classes, examples)
-    total = vehicles[:, chosen if chosen.any() else by_lane].sum(axis=1)
+    chosen = chosen if chosen.any() else by_lane
+    if (whole := total_among(vehicles[:, chosen].T)) is not None:
+        report.say("One lane or class is the sum of the others, and is taken as their total.")
+        chosen = np.arange(len(chosen)) == np.flatnonzero(chosen)[whole]
+    total = vehicles[:, chosen].sum(axis=1)
     trucks = None
     if readings.trucks is not None:
         trucks = spread(readings.trucks)[:, chosen].sum(axis=1)

@@ -58,7 +58,9 @@ class CountSeries:
         index = self.hourly.index
         labels = np.datetime_as_string(index.to_numpy(), unit="m").tolist()
         if self.calendar != "dates":
-            days = [f"{WEEKDAYS[n][:3]} " * (self.calendar == "weekdays") for n in index.dayofweek]
+            days = [
+                f"{WEEKDAYS[n][:3]} " * (self.calendar == "weekdays") for n in index.day_of_week
+            ]
             labels = [day + label[-5:] for day, label in zip(days, labels, strict=True)]
         counts = map(_json_number, self.hourly.tolist())
         return [[label, count] for label, count in zip(labels, counts, strict=True)]

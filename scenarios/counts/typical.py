@@ -50,7 +50,7 @@ class TypicalDays:
         return Traffic(day.veh_h, [note, *day.notes])
 
     def _median(self, weekdays: list[int]) -> Floats:
-        return self._days[self._days.index.dayofweek.isin(weekdays)].median().to_numpy(float)
+        return self._days[self._days.index.day_of_week.isin(weekdays)].median().to_numpy(float)
 
     def _filled(self, name: str, flows: Floats, sources: list[Source]) -> Traffic:
         notes = []

@@ -22,6 +22,17 @@ def counts_in(column: Column, lines: Ints, report: Report) -> Floats:
         row = int(odd.argmax())
         report.warn(
             f"Column {quoted(column.name)} has {counted(int(odd.sum()), 'cell')} that cannot be a "
-            f"count, taken as missing. The first is {quoted(column.cell(row))} on line {lines[row]}."
+            f"count, taken as missing. See {quoted(column.cell(row))} on line {lines[row]}."
         )
     return np.where(usable, values, np.nan)
+
+
+def total_among(parts: Floats) -> int | None:
+    """Which row of `parts` is the sum of the others, if any is."""
+    values = np.nan_to_num(parts)
+    values = values[:, values.any(axis=0)]
+    if np.count_nonzero(values.any(axis=1)) < 3:
+        return None
+    largest = int(values.sum(axis=1).argmax())
+    is_sum = np.abs(values.sum(axis=0) - 2 * values[largest]) <= 0.01 * values[largest]
+    return largest if is_sum.mean() > 0.9 else None

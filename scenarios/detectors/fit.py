@@ -42,13 +42,13 @@ def fit_curve(points: pd.DataFrame) -> CurveFit:
     points = points[np.isfinite(points.density_veh_km + points.speed_kmh)]
     if len(points) < MIN_POINTS:
         raise InputError(
-            f"A fit needs at least {MIN_POINTS} readings of flow and speed; there are {len(points)}."
+            f"A fit needs at least {MIN_POINTS} readings, and there are {len(points)}."
         )
-    density, speed = points.density_veh_km.to_numpy(float), points.speed_kmh.to_numpy(float)
+    density, speed = _density_and_speed(points)
     fit = _fit_all_branches if _reaches_congestion(density, speed) else _fit_free_speed
-    free_kmh, curve = fit(density, speed)
+    free_kmh, curve = fit(points)
     left_out, holdout = _holdout(points.time)
-    trained = fit(density[~left_out], speed[~left_out])
+    trained = fit(points[~left_out])
     capacity = capacity_point(free_kmh, curve)[1] if curve else None
     return CurveFit(
         free_speed_kmh=free_kmh,
@@ -57,7 +57,7 @@ def fit_curve(points: pd.DataFrame) -> CurveFit:
         rms_kmh=_rms(_speed_kmh(density, free_kmh, curve) - speed),
         holdout_rms_kmh=_rms(_speed_kmh(density[left_out], *trained) - speed[left_out]),
         holdout=holdout,
-        message=_message(free_kmh, capacity, density * speed),
+        message=_message(free_kmh, capacity, _high_flow_veh_h(points)),
     )
 
 
@@ -65,6 +65,19 @@ def _speed_kmh(density: Floats, free_kmh: float, curve: Curve | None) -> Floats:
     if curve is None:
         return np.full(np.shape(density), free_kmh)
     return equilibrium_speed_kmh(density, free_kmh, curve)
+
+
+def _density_and_speed(points: pd.DataFrame) -> tuple[Floats, Floats]:
+    return points.density_veh_km.to_numpy(float), points.speed_kmh.to_numpy(float)
+
+
+def _high_flow_veh_h(points: pd.DataFrame) -> float:
+    """The 99th percentile of flow, over quarter hours where the readings have times of day."""
+    time = pd.to_datetime(points.time)
+    flow = points.flow_veh_h
+    if time.notna().all() and (time != time.dt.normalize()).any():
+        flow = flow.groupby([points.lane, time.dt.floor("15min")]).mean()
+    return float(flow.quantile(0.99))
 
 
 def _rms(errors: Floats) -> float:
@@ -83,20 +96,25 @@ def _reaches_congestion(density: Floats, speed: Floats) -> bool:
     return congested >= needed
 
 
-def _fit_free_speed(density: Floats, speed: Floats) -> tuple[float, Curve | None]:
-    return _light_traffic_kmh(density, speed), None
+def _fit_free_speed(points: pd.DataFrame) -> tuple[float, Curve | None]:
+    return _light_traffic_kmh(*_density_and_speed(points)), None
 
 
-def _fit_all_branches(density: Floats, speed: Floats) -> tuple[float, Curve | None]:
+def _fit_all_branches(points: pd.DataFrame) -> tuple[float, Curve | None]:
     """Fit the median of each band of density, so that quiet nights do not outvote the jams."""
-    points = pd.DataFrame({"density": density, "speed": speed})
-    bands = points.groupby(density // _BIN_VEH_KM)
+    density, speed = _density_and_speed(points)
+    high_flow = _high_flow_veh_h(points)
+    bands = points[["density_veh_km", "speed_kmh"]].groupby(density // _BIN_VEH_KM)
     middle_density, middle_speed = bands.median().to_numpy().T
     weights = np.sqrt(np.minimum(bands.size().to_numpy() / _FULL_WEIGHT_POINTS, 1))
 
     def misses_kmh(values: Floats) -> Floats:
-        fitted = equilibrium_speed_kmh(middle_density, values[0], Curve(*values[1:]))
-        return weights * (fitted - middle_speed)
+        desired_kmh, curve = values[0], Curve(*values[1:])
+        fitted = equilibrium_speed_kmh(middle_density, desired_kmh, curve)
+        # Near capacity the medians mix flowing and broken-down traffic and so lie too low, yet
+        # the highest flows did pass. Each percent that capacity falls short counts as 3 km/h.
+        shortfall = max(0.0, 1 - capacity_point(desired_kmh, curve)[1] / high_flow)
+        return np.append(weights * (fitted - middle_speed), 300 * shortfall)
 
     free_kmh = np.clip(_light_traffic_kmh(density, speed), _LOWEST[0] + 1, _HIGHEST[0] - 1)
     attempts = [
@@ -124,8 +142,7 @@ def _holdout(time: pd.Series) -> tuple[np.ndarray, str]:
     return left_out, "a random third of the points"
 
 
-def _message(free_kmh: float, capacity_veh_h: float | None, flow_veh_h: Floats) -> str:
-    highest = np.percentile(flow_veh_h, 99)
+def _message(free_kmh: float, capacity_veh_h: float | None, highest: float) -> str:
     if capacity_veh_h is None:
         return (
             f"The free speed is {free_kmh:.0f} km/h. Capacity cannot be told from these data, "
@@ -134,5 +151,6 @@ def _message(free_kmh: float, capacity_veh_h: float | None, flow_veh_h: Floats) 
         )
     return (
         f"The free speed is {free_kmh:.0f} km/h and the capacity {round(capacity_veh_h, -1):,.0f} "
-        f"vehicles per hour and lane. One reading in a hundred is above {round(highest, -1):,.0f}."
+        "vehicles per hour and lane. The highest sustained flows are about "
+        f"{round(highest, -1):,.0f}."
     )

@@ -14,7 +14,7 @@ from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables.clock import DAY_S
 from scenarios.tables.grid import Flags
 from scenarios.tables.intervals import interval_s, starts_s
-from scenarios.tables.labels import find_labels, group_codes, groups
+from scenarios.tables.labels import find_labels, group_codes, groups, is_total
 from scenarios.tables.numbers import is_numeric, numbers_in
 from scenarios.tables.report import Report, check_choice, counted, listed
 from scenarios.tables.source import Source
@@ -50,13 +50,17 @@ def read_detector(data: bytes, options: DetectorOptions = _DEFAULT_OPTIONS) -> D
 
 def _read(table: Table, options: DetectorOptions, report: Report) -> DetectorData:
     numeric = [column.name for column in table.columns if is_numeric(column)]
-    rows, direction = _one_station(table, find_channels(table, options), options.station)
-    table = table.take(rows)
-    measured = [c.name for channel in find_channels(table, options) for c in channel.columns]
+    channels = find_channels(table, options)
+    measured = [column.name for channel in channels for column in channel.columns]
+    rows, direction = _one_station(table.without(measured), channels, options.station)
+    table = _all_vehicles(table.take(rows), measured)
     stamps = find_stamps(table.without(measured), options.date_order, report)
     if stamps is not None:
         table, stamps = timed_rows(table, stamps, report)
+    # Once more, since the columns now have fewer rows.
     channels = [one for one in find_channels(table, options) if one.direction == direction]
+    if not channels:
+        raise InputError(f"There are no measurements for {options.station}.")
     used = [
         column.name for one in channels for column in (one.flow or one.density, one.speed) if column
     ]
@@ -72,7 +76,7 @@ def _read(table: Table, options: DetectorOptions, report: Report) -> DetectorDat
 
 def _one_station(table: Table, channels: list[Channel], wanted: str | None) -> tuple[Flags, str]:
     """The rows of one station and direction, and the direction among the column names."""
-    labels = find_labels(table.without([c.name for one in channels for c in one.columns]))
+    labels = find_labels(table)
     codes = group_codes(labels.places, len(table))
     stations = {
         f"{labels.name_of(rows[0])} {direction}".strip(): (codes[rows[0]], direction)
@@ -88,6 +92,14 @@ def _one_station(table: Table, channels: list[Channel], wanted: str | None) -> t
         raise AmbiguousInputError(question, "station", {name: name for name in stations})
     check_choice("The station", wanted, stations)
     return codes == stations[wanted][0], stations[wanted][1]
+
+
+def _all_vehicles(table: Table, measured: list[str]) -> Table:
+    """Where classes have rows of their own beside their total, keep the total."""
+    for classes in find_labels(table.without(measured)).classes:
+        if (totals := classes.convert(is_total, bool)).any():
+            return table.take(totals)
+    return table
 
 
 def _all_readings(

@@ -73,7 +73,7 @@ def flows_veh_h(
     if not is_stated and (options.count_unit or _high(values) < 700):
         raise InputError(
             f"The flows in {quoted(flow.name)} seem to be counts over an unknown interval. Add a "
-            "column of times, or put the unit in the name, as in 'Flow (veh/5 min)' or 'Flow (veh/h)'."
+            "column of times, or name the unit, as in 'Flow (veh/5 min)' or 'Flow (veh/h)'."
         )
     report.say("Flows are in vehicles per hour.")
     return values

@@ -59,8 +59,13 @@ def parse_clock_after_date(text: str) -> Clock | None:
 
 def seconds_from_numbers(values: Floats) -> Floats | None:
     """Read numbers as hours, fractions of a day, HHMM, minutes or numbered intervals."""
+    if not (values > 0).any():
+        return None
+    # A row of totals may have added up the hours too.
+    usual = np.percentile(values[values > 0], 90, method="lower")
+    values = np.where((values >= 0) & (values <= max(24, 2 * usual)), values, np.nan)
     given = np.unique(values[np.isfinite(values)])
-    if len(given) < 2 or given[0] < 0:
+    if len(given) < 2:
         return None
     top, is_whole = given[-1], bool((given % 1 == 0).all())
     if top <= 1 and not is_whole:
@@ -100,30 +105,35 @@ def hour_headings(names: Sequence[str]) -> dict[int, tuple[str, str]]:
 
 def _with_punctuation(name: str) -> str:
     """Undo what databases do to names: _7_00_8_00_am and h_07_08."""
-    name = re.sub(r"(\d\d?)_(\d\d)_(\d\d?)_(\d\d)_?", r"\1:\2-\3:\4", name.strip("_"))
+    name = re.sub(r"(\d\d?)[_:](\d\d)[_ ](\d\d?)[_:](\d\d)_?", r"\1:\2-\3:\4", name.strip("_"))
     name = (
         re.sub(r"(?<![\d_])(\d\d?)_(00|15|30|45)$", r"\1:\2", name) if name[:1].isdigit() else name
     )
-    return re.sub(r"(\d)_(\d)", r"\1-\2", name)
+    return re.sub(r"(\d)_(?:to_)?(\d)", r"\1-\2", name)
 
 
 def _times_of_a_day(stem: str, labels: dict[int, str]) -> dict[int, str]:
-    if len(labels) < 6 or any(p.search(words.plain(stem)) for p in (words.SPEED, words.CLASS)):
+    name = words.plain(stem)
+    if len(labels) < 6 or words.CLASS.search(name) or (len(name) > 1 and words.SPEED.search(name)):
         return {}
     clocks = {place: clock for place, label in labels.items() if (clock := parse_clock(label))}
     seconds = sorted({clock.second for clock in clocks.values()})
     if len(seconds) >= 6 and min(b - a for a, b in pairwise(seconds)) <= HOUR_S:
         return {place: labels[place] for place in clocks}
-    bare = {
-        place: label for place, label in labels.items() if re.fullmatch(r"\d{1,4}(\.0)?", label)
-    }
+    bare = {place: text for place, text in labels.items() if re.fullmatch(r"\d{1,4}(\.0)?", text)}
     numbers = sorted(int(float(label)) for label in bare.values())
-    days = [
-        [*range(first * step, (first + 24) * step, step)] for first in (0, 1) for step in (1, 100)
-    ]
-    quarters = [hour * 100 + minute for hour in range(24) for minute in (0, 15, 30, 45)]
-    is_hours = words.HOUR.search(words.plain(stem)) and numbers and numbers[-1] <= 24
-    return bare if is_hours or numbers in (*days, quarters, [*quarters[1:], 2400]) else {}
+    is_hours = words.HOUR.search(name) and numbers and numbers[-1] <= 24
+    return bare if is_hours or _is_whole_day(numbers) else {}
+
+
+def _is_whole_day(numbers: list[int]) -> bool:
+    """Hours, half hours or quarter hours, numbered from 0 or 1, or written as HHMM."""
+    if len(numbers) not in (24, 48, 96):
+        return False
+    step = 24 * 60 // len(numbers)
+    slots = range(len(numbers) + 1)
+    hhmm = [slot * step // 60 * 100 + slot * step % 60 for slot in slots]
+    return any(numbers in (day[:-1], day[1:]) for day in (list(slots), hhmm))
 
 
 def _second(parts: Sequence[str | None]) -> int | None:

@@ -64,10 +64,7 @@ class Column:
 
     def sample(self, size: int = 200) -> list[str]:
         """Filled cells from all over the column."""
-        if "" in self.texts:
-            codes = self.codes[self.codes != self.texts.index("")]
-        else:
-            codes = self.codes
+        codes = self.codes[self.codes != self.texts.index("")] if "" in self.texts else self.codes
         rows = np.linspace(0, len(codes) - 1, min(size, len(codes))).astype(int)
         return [self.texts[code] for code in codes[rows]]
 

@@ -81,7 +81,20 @@ def _header_row(grid: Grid, rows: list[list[str]]) -> int | None:
     # A line of export details can pass for data, but not three in a row.
     start = next((i for i in range(len(rows)) if all(is_data[i : i + 3])), len(rows))
     above = range(min(start, len(rows) - 1), -1, -1)
-    return next((index for index in above if _is_header(found[index], kinds)), None)
+    headers = [index for index in above if _is_header(found[index], kinds)]
+    if len(headers) > 1 and _is_stray(found[headers[0]]) and _is_all_words(found[headers[1]]):
+        return headers[1]
+    return headers[0] if headers else None
+
+
+def _is_stray(found: dict[int, str]) -> bool:
+    """A subtotal, a row with a broken date or a lone date, which can all pass for a header."""
+    kinds = [kind for kind in found.values() if kind]
+    return "number" in kinds or kinds == ["date"]
+
+
+def _is_all_words(found: dict[int, str]) -> bool:
+    return set(found.values()) == {"text"}
 
 
 def _is_header(found: dict[int, str], kinds: dict[int, str]) -> bool:
@@ -147,7 +160,7 @@ def _check_split_thousands(table: Table, names: list[str]) -> None:
 def _with_blocks(table: Table, grid: Grid, header: int) -> Table:
     """Where the header repeats, mark each row with the caption of its block."""
     is_header = np.logical_and.reduce([c.codes == c.codes[header] for c in grid.columns])
-    starts = np.flatnonzero(is_header)
+    starts = np.flatnonzero(is_header).tolist()
     if len(starts) < 2:
         return table
     captions = [_caption(grid, start) or f"Block {n}" for n, start in enumerate(starts, 1)]

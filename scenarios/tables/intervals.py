@@ -4,12 +4,13 @@ import re
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables import words
 from scenarios.tables.clock import DAY_S, HOUR_S
 from scenarios.tables.grid import Floats, Ints
-from scenarios.tables.report import Report, listed, quoted
+from scenarios.tables.report import Report, counted, listed, quoted
 from scenarios.tables.stamps import Stamps
 
 TimeMarks = Literal["start", "end"]
@@ -37,7 +38,7 @@ def interval_s(stamps: Stamps) -> int:
     steps = np.where(steps > 45, np.round(steps / 60) * 60, steps)  # loggers' clocks wander
     lengths, times = np.unique(steps, return_counts=True)
     usual = lengths[times.argmax()]
-    # Where a file changes its interval, the finer one cannot mistake a part for a whole hour.
+    # Where two steps are common, the finer one cannot mistake a part for a whole hour.
     finer = lengths[(lengths <= usual / 2) & (times > max(2, len(steps) / 10))]
     step = int(finer[0] if len(finer) else usual)
     if step > HOUR_S:
@@ -48,11 +49,20 @@ def interval_s(stamps: Stamps) -> int:
     return max(step, 1)
 
 
+def spells(stamps: Stamps) -> Ints:
+    """Tell apart the rows before and after a counter changed its interval, judged by full days."""
+    times = pd.DataFrame({"day": stamps.day, "second": stamps.second}).drop_duplicates()
+    times = times.sort_values(["day", "second"])
+    steps = times.groupby("day").second.diff().groupby(times.day).agg(["min", "max", "size"])
+    is_full = (steps["min"] == steps["max"]) & (steps["min"] * steps["size"] == DAY_S)
+    step_by_day = steps["min"].where(is_full & (steps["min"] <= HOUR_S)).ffill().bfill()
+    return pd.factorize(step_by_day.fillna(0).reindex(stamps.day))[0]
+
+
 def spoken(seconds: int) -> str:
-    for unit, size in (("day", DAY_S), ("hour", HOUR_S), ("minute", 60), ("second", 1)):
-        if seconds % size == 0:
-            break
-    return f"{seconds // size} {unit}{'' if seconds == size else 's'}"
+    units = {DAY_S: "day", HOUR_S: "hour", 60: "minute", 1: "second"}
+    size = next(size for size in units if seconds % size == 0)
+    return counted(seconds // size, units[size])
 
 
 def starts_s(stamps: Stamps, step_s: int, marks: TimeMarks | None, report: Report) -> Ints:
@@ -78,12 +88,12 @@ def starts_s(stamps: Stamps, step_s: int, marks: TimeMarks | None, report: Repor
 
 def _with_closing_midnight(stamps: Stamps, step_s: int) -> Floats:
     """In a day that runs 01:00 … 23:00, 00:00 under one date, the last time means 24:00."""
-    second, day = stamps.second, stamps.day
-    midnight = second == 0
-    closes = midnight[1:] & (second[:-1] == DAY_S - step_s) & (day[1:] == day[:-1])
+    order = np.argsort(stamps.day, kind="stable")
+    second, day = stamps.second[order], stamps.day[order]
+    closes = (second[1:] == 0) & (second[:-1] == DAY_S - step_s) & (day[1:] == day[:-1])
     if stamps.length_s or second[0] != step_s or not closes.any():
-        return second
-    return np.where(midnight, DAY_S, second)
+        return stamps.second
+    return np.where(stamps.second == 0, DAY_S, stamps.second)
 
 
 def _infer_marks(stamps: Stamps, second: Floats, moments: Ints, step_s: int) -> TimeMarks:

@@ -1,5 +1,6 @@
 """Columns that say where and what was measured: station, direction, lane and vehicle class."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ from scenarios.tables import words
 from scenarios.tables.grid import Column, Ints
 from scenarios.tables.table import Table
 
+_BOUND = re.compile(r"[nsew]b|\w+ ?bound", re.IGNORECASE)
 _MAX_LANES = 20
 _MAX_CLASSES = 40
 
@@ -84,12 +86,11 @@ def _role(column: Column, labels: Labels) -> list[Column] | None:
     if not any(column.texts) or words.SPEED.search(name) or words.SHARE.search(name):
         return None
     is_words = column.mostly(lambda text: any(map(str.isalpha, text)) and not text[0].isdigit())
-    rest = words.IDENTIFIER.sub("", name.replace("count point", "site"))
-    if words.COUNT.search(rest) and not is_words and not words.CLASS.search(name):
-        if not (words.STATION.search(name) and words.IDENTIFIER.search(name)):
-            return None
-    if any(map(str.isdigit, name)) and not is_words:
-        return None  # "Lane 1" holds that lane's counts
+    is_id = words.STATION.search(name) and words.IDENTIFIER.search(name)
+    if words.COUNT.search(name) and not (is_words or is_id or words.CLASS.search(name)):
+        return None
+    if not is_words and (re.search(r"\d", name) or words.SIDE.search(name) or is_total(name)):
+        return None  # "Lane 1" and "Left lane" hold that lane's counts
     if words.DIRECTION.search(name) and (is_words or distinct <= 10) and "wind" not in name:
         return labels.directions if distinct <= 200 else None
     if words.LANE.search(name) and distinct <= _MAX_LANES and "points" not in name:
@@ -99,6 +100,4 @@ def _role(column: Column, labels: Labels) -> list[Column] | None:
     if words.STATION.search(name) and not words.ABOUT_A_LABEL.search(name):
         repeats = distinct <= max(2, len(column.codes) / 6)
         return labels.stations if repeats and "condition" not in name else None
-    if is_words and distinct <= 10 and "wind" not in name and column.mostly(words.direction_in):
-        return labels.directions if all(len(text) < 20 for text in column.texts) else None
-    return None
+    return labels.directions if distinct <= 10 and column.mostly(_BOUND.fullmatch) else None

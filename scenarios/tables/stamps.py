@@ -249,29 +249,34 @@ def _written_times(table: Table) -> _Part | None:
     if not candidates:
         return None
     column = _preferred(candidates)
-    clocks = [parse_clock(text) or parse_clock_after_date(text) for text in column.texts]
+    # A subtotal's 06:00-22:00 is not six o'clock in some time zone.
+    clocks = [
+        (parse_clock if "-" in text else parse_clock_after_date)(text) for text in column.texts
+    ]
     second, length_s = _seconds(column, clocks)
     return _Part([column.name], second=second, length_s=length_s)
 
 
 def _numbered_times(table: Table) -> _Part | None:
     found = {}
-    for column in table.columns:
-        is_named = words.HOUR.search(column.words) and not words.COUNT.fullmatch(column.words)
-        is_measure = any(p.search(column.words) for p in (words.SPEED, words.DENSITY))
-        is_count = words.COUNT.search(column.words) and not re.search("time|hour$", column.words)
-        if is_measure or not is_numeric(column):
-            continue
+    for column in filter(is_numeric, table.columns):
         values = numbers_in(column)
-        if (
-            is_named and not is_count and not words.PER_HOUR.search(column.name.lower())
-        ) or _counts_hours(values):
-            if (seconds := seconds_from_numbers(values)) is not None:
-                found[column] = seconds
+        is_time = _names_a_time(column) or _counts_hours(values)
+        if is_time and (seconds := seconds_from_numbers(values)) is not None:
+            found[column] = seconds
     if not found:
         return None
     column = _preferred(list(found))
     return _Part([column.name], second=found[column])
+
+
+def _names_a_time(column: Column) -> bool:
+    """True of "Hour" and "Count time", but not of "Vehicles per hour" or "Travel time"."""
+    name = column.words
+    is_rate = words.PER_HOUR.search(column.name.lower()) or words.SPEED.search(name)
+    is_count = words.COUNT.search(name) and not re.search(r"(time|hour)$", name)
+    is_duration = re.search(r"\b(travel|journey|length|duration)\b", name)
+    return bool(words.HOUR.search(name)) and not (is_rate or is_count or is_duration)
 
 
 def _counts_hours(values: Floats) -> bool:

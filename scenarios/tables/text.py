@@ -54,7 +54,7 @@ def text_rows(text: str) -> Iterator[NumberedRow]:
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f"Line {start} has a cell that does not end. Look for a quotation mark without its pair."
+            f"Line {start} has a cell that does not end. Look for a lone quotation mark."
         ) from None
 
 

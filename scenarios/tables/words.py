@@ -27,7 +27,7 @@ MONTH = any_of("month mon mo mm m monat mois maand mes mese")
 DAY = any_of("day dd d dy tag jour dag dia giorno")
 WEEKDAY = any_of("weekday day_of_(?:the_)?week dow wochentag wotag weekdag semaine")
 HOUR = any_of(
-    "hours? hr hh h he time *zeit *stunde std heures? horaire uur *tijd tijdstip hora ora hhmm "
+    "hours? hr hh h he time *zeit *stunde std heures? horaire uur *tijd tijdstip tid hora ora hhmm "
     "start begin* from von period* interval* slot end ending"
 )
 MINUTE = any_of("minutes? min mi mm minuten? minuut minuto")
@@ -64,9 +64,13 @@ STATION = any_of(
     "zst *zahlstelle *zaehlstelle messstelle messquerschnitt mq standort meetpunt *locatie "
     "telpunt poste compteur capteur troncon estacion postazione road roadway route street cosit"
 )
-IDENTIFIER = any_of("id no nr num number nummer code key zst")
+IDENTIFIER = any_of("id ident* no nr num number nummer code key zst")
 DIRECTION = any_of("direction* dir heading bound *richtung ri sens *richting sentido direzione")
 LANE = any_of("lane ln *fahrstreifen fs *spur voie *strook carril corsia channel")
+SIDE = any_of(
+    "left right middle cent* inner outer inside outside slow fast nearside offside hov linke* "
+    "recht* mitt* midden* haupt* uberhol* gauche droite lente rapide mediane"
+)
 CLASS = any_of(
     "class* *klasse categor* *kategorie *categorie veh*_type type_of_veh* fahrzeug(?:art|typ) "
     "voertuigtype type_(?:de_)?vehicule bin"

@@ -55,16 +55,17 @@ def _check_package(data: bytes) -> None:
 
 def _check_extent(xml: bytes) -> None:
     """The reader reserves memory up to the farthest cell, so one stray cell could exhaust it."""
-    letters = set(re.findall(rb" r=[\"']([A-Za-z]+)\d", xml))
-    far_rows = set(re.findall(rb" r=[\"'][A-Za-z]*(\d{5,12})", xml))
-    columns = max((_column_number(name[:8].upper()) for name in letters), default=1)
-    check_shape(max(map(int, far_rows), default=1), columns)
+    if b"sheetData" in xml:
+        # Only the unusual places are collected, since a full sheet has a million cells.
+        wide = set(re.findall(rb" r=[\"']([I-Za-z][A-Za-z]{0,6}|[A-H][A-Za-z]{1,6})\d", xml))
+        rows = re.findall(rb" r=[\"'](?:[A-Za-z]+(?=\d{7}))?(\d{1,12})", xml)
+        check_shape(max(map(int, rows), default=1), max(map(_column_number, wide), default=8))
     if (strings := re.search(rb"uniqueCount=[\"'](\d+)", xml)) and int(strings[1]) > MAX_CELLS:
         raise ValueError("more texts than cells")
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
 def _text(cell: object) -> str:
