@@ -1,0 +1,1 @@
+"""The theory behind the models: speed distributions, stability and exact solutions."""
