@@ -14,7 +14,7 @@ UNBOUND = 100.0  # a slack so wide that a lane's speed does not depend on its ne
 
 
 class Plan:
-    """The road's own cells while all of a problem's closures stand. Lines and faces are as in the kernels."""
+    """The road with all of a problem's closures, by lane or line and by cell or face."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

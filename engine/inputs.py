@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from engine.curve import Curve
 
+SWITCH_WIDTH = 0.3  # of the switch density: the band over which two sets of rules blend
+
 
 class Model(IntEnum):
     REDUCED = 0

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -32,6 +33,7 @@ def fingerprint(*patterns: str) -> str:
 # state of the source gets its own cache. Being per user, it also serves a read-only install.
 _SOURCE = fingerprint("kernels/*.py", "jit.py", "inputs.py", "curve.py")
 _CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("laneflow"))
+_CACHE /= f"kernels/{_SOURCE}-numba{numba.__version__}-py{sys.version_info.minor}"
 
 # Two hints to LLVM, which hold for the whole process and change no result. Rows are short, so
 # interleaved loops would leave much of each to their scalar remainder. And a check for overlapping
@@ -50,7 +52,7 @@ _OPTIONS = {
 
 def entry_kernel(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep it on disk with all that it calls."""
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE / "kernels" / _SOURCE)
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to write: compile at each start instead
@@ -67,3 +69,8 @@ def kernel(function: Function) -> Function:
 def glue(function: Function) -> Function:
     """A kernel that mostly calls others. Compiled on its own, it would compile them once more."""
     return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+def is_on_disk(entry: Callable[..., Any]) -> bool:
+    """Whether an entry kernel will load in a moment, instead of compiling for many seconds."""
+    return any(_CACHE.glob(f"*/*.{entry.__name__}-*.nbc"))

@@ -46,7 +46,10 @@ def make_physics(traffic: Traffic) -> Physics:
 def make_habits(traffic: Traffic) -> Habits:
     light, dense = traffic.policy.light, traffic.policy.dense
     return Habits(
-        *map(_in_single, (light.to_fast, light.to_slow, dense.to_fast, dense.to_slow)),
+        _in_single(light.to_fast),
+        _in_single(light.to_slow),
+        _in_single(dense.to_fast),
+        _in_single(dense.to_slow),
         single(light.pass_on_slow_side),
         single(dense.pass_on_slow_side),
         single(traffic.policy.switch_veh_km / cars_per_vehicle(traffic.trucks)),

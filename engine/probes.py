@@ -19,7 +19,7 @@ def road_speed_kmh(density_veh_km: Field, speed_kmh: Field) -> Field:
 def arrival_times_min(
     entry_min: Floats, time_min: Floats, speed_kmh: Field, later_kmh: Field, cell_km: float
 ) -> Floats:
-    """When vehicles that enter at these times reach the end, at `later_kmh` once the run is over."""
+    """When vehicles that enter at these times reach the end; at `later_kmh` after the run."""
     clock_min = np.array(entry_min, float)
     _follow_vehicles(clock_min, time_min, speed_kmh, later_kmh, float(cell_km))
     return clock_min

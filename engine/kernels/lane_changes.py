@@ -2,7 +2,7 @@
 
 import math
 
-from engine.inputs import Urge
+from engine.inputs import SWITCH_WIDTH, Urge
 from engine.jit import HALF, ONE, TWO, ZERO, double, kernel, single
 from engine.kernels.arrays import (
     TRACE,
@@ -17,7 +17,7 @@ from engine.kernels.arrays import (
 )
 
 _PER_ROOT_PI = single(1 / math.sqrt(math.pi))
-_SWITCH_WIDTH = single(0.3)  # of the switch density: the band over which the rules blend
+_SWITCH_WIDTH = single(SWITCH_WIDTH)
 _MOST = single(0.49)  # of a cell's vehicles or room, since both neighbours may want as much
 _STABLE = single(0.3)  # the largest share of a lane that may change in one go without overshoot
 

@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 
 from engine.curve import Floats, equilibrium_speed_kmh
 from engine.equilibrium import lane_equilibrium
-from engine.inputs import Rules, Traffic, Urge
+from engine.inputs import SWITCH_WIDTH, Rules, Traffic, Urge
 from engine.lanes import cars_per_vehicle, desired_speeds_kmh, free_to_overtake, mixed_curve
 from engine.pressure import speed_variance
 
 MOST_HELD_BACK = 1.5  # in spreads √θ₀: the most by which braking alone lowers the mean speed
 _WIDEST_WISH = 4.5  # in spreads: nobody's desired speed is further than this from the mean
 _LEAST_SPREAD = 0.04  # of the desired speed; the grid resolves no less
-_SWITCH_WIDTH = 0.3  # of the switch density, as in the kernels
+
 _TINY = 1e-100
 _EMPTY = 1e-14  # of the jam density: a lane with less traffic is empty, one with less room is full
 
@@ -55,7 +55,7 @@ def coefficients(traffic: Traffic, density_veh_km: Floats) -> Coefficients:
     policy, curve = traffic.policy, mixed_curve(traffic)
     switch_veh_km = policy.switch_veh_km / cars_per_vehicle(traffic.trucks)
     beyond = density_veh_km.max(axis=-1, keepdims=True) / switch_veh_km - 1
-    denseness = np.clip(0.5 + beyond / _SWITCH_WIDTH, 0, 1)
+    denseness = np.clip(0.5 + beyond / SWITCH_WIDTH, 0, 1)
 
     def blend(under: Callable[[Rules], Floats]) -> Any:
         return (1 - denseness) * under(policy.light) + denseness * under(policy.dense)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from scenarios.analysis.windows import Job
 from scenarios.counts import Counts, CountSeries
 from scenarios.errors import AmbiguousInputError
-from scenarios.spec import clock
+from scenarios.spec import clock, limits
 from scenarios.spec.checking import check_scenario
-from scenarios.spec.editing import Draft
+from scenarios.spec.editing import Draft, to_draft
 from scenarios.spec.schema import Scenario
-from scenarios.spec.traffic import hourly_profile
+from scenarios.spec.traffic import covers_a_day, from_midnight, hourly_profile, hours_of_day
 
 TYPICAL_WEEKDAY = "weekday"
 
@@ -49,6 +50,27 @@ def with_hours(
             "plan": {**scenario.plan.model_dump(), "week_veh_h": week_veh_h},
         }
     )
+
+
+def with_job_times(
+    scenario: Scenario, number: int, start_min: float, length_min: float
+) -> Scenario:
+    """The whole day, with this closure moved to these clock times; timed speed zones follow it."""
+    closure = scenario.closure[number]
+    if covers_a_day(scenario):
+        day_veh_h = hours_of_day(scenario.demand.profile or (), scenario.start_min)
+    else:
+        day_veh_h = Job(scenario).week_veh_h[24:48]
+    draft = from_midnight(to_draft(scenario))
+    following = [
+        moved
+        for zone, moved in zip(scenario.speed_zone, draft["speed_zone"], strict=True)
+        if (zone.from_min, zone.to_min) == (closure.from_min, closure.to_min)
+    ]
+    for event in (draft["closure"][number], *following):
+        event.update(from_min=start_min, to_min=start_min + length_min)
+    draft = from_midnight({**draft, "duration_min": limits.DURATION_MIN})  # long enough for it
+    return with_hours(draft, day_veh_h, scenario.plan.week_veh_h, scenario.demand.source)
 
 
 def with_counts(draft: Draft, series: CountSeries, day: str) -> tuple[Scenario, list[str]]:

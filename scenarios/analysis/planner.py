@@ -1,18 +1,21 @@
 """The closure planner: which hours of the week a job may take, each window simulated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 import numpy as np
 
 from scenarios.analysis.sweeps import Row, Sweeper
 from scenarios.analysis.windows import Job
+from scenarios.results.result import Result
 from scenarios.results.running import run
 from scenarios.spec import clock
+from scenarios.spec.display import KM_PER_MILE
 from scenarios.spec.parts import HOURS_PER_WEEK, Cost, Planning
 from scenarios.spec.schema import Scenario
 
-_KM_PER_MILE = 1.609344
 _NO_LIMITS = {"max_delay_min": 0.0, "max_queue_km": 0.0, "lasting_queue_km": 0.0}
 AGENCY_LIMITS = {
     "Wisconsin, California: 15 min of delay": _NO_LIMITS | {"max_delay_min": 15.0},
@@ -20,8 +23,8 @@ AGENCY_LIMITS = {
     "Massachusetts: 12 min of delay": _NO_LIMITS | {"max_delay_min": 12.0},
     "Ohio: 0.75 mi of queue, 1.5 mi for two hours": _NO_LIMITS
     | {
-        "max_queue_km": 1.5 * _KM_PER_MILE,
-        "lasting_queue_km": 0.75 * _KM_PER_MILE,
+        "max_queue_km": 1.5 * KM_PER_MILE,
+        "lasting_queue_km": 0.75 * KM_PER_MILE,
         "lasting_min": 120.0,
     },
 }
@@ -62,6 +65,47 @@ class Verdict:
     less: Window
     window: Window
     more: Window
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that the planner's page and report show."""
+
+    job: Job
+    asked: Verdict  # the job at its own time of day, on the day asked for
+    asked_result: Result
+    windows: list[Window]
+    best: list[Verdict]
+    lanes_allowed: list[int]
+
+
+def make_plan(job: Job, day: int, sweeper: Sweeper) -> Plan:
+    windows = week_of_windows(job, sweeper.part(0, 0.6))
+    asked_min = job.start_min_on(day)
+    starts_min = [asked_min, *(window.start_min for window in best_of_each_day(windows))]
+    asked, *best = verdicts(job, starts_min, sweeper.part(0.6, 0.7))
+    lanes_allowed = lanes_that_may_close(job, sweeper.part(0.7, 1))
+    return Plan(
+        job, asked, sweeper.store.result(job.window(asked_min)), windows, best, lanes_allowed
+    )
+
+
+def day_asked_for(scenario: Scenario) -> int:
+    """The weekday that the scenario's traffic was counted on, or else Tuesday."""
+    label = scenario.demand.source.rpartition(" ")[2]
+    try:
+        return (
+            clock.DAYS.index(label) if label in clock.DAYS else date.fromisoformat(label).weekday()
+        )
+    except ValueError:
+        return 1
+
+
+def agency_of(limits: Mapping[str, Any]) -> str | None:
+    """The preset that these limits match, if any."""
+    return next(
+        (name for name, own in AGENCY_LIMITS.items() if own.items() <= limits.items()), None
+    )
 
 
 def measure_window(scenario: Scenario) -> Row:
@@ -113,10 +157,12 @@ def best_of_each_day(windows: Sequence[Window]) -> list[Window]:
 def lanes_that_may_close(job: Job, sweeper: Sweeper) -> list[int]:
     """For each hour of the week, the most lanes that may be closed for that hour alone."""
     allowed = [0] * HOURS_PER_WEEK
-    for lanes in range(1, job.scenario.road.lanes):
+    most = job.scenario.road.lanes - 1
+    for lanes in range(1, most + 1):
         hours = [hour for hour in range(HOURS_PER_WEEK) if allowed[hour] == lanes - 1]
         scenarios = [job.window(60 * hour, length_min=60, lanes=lanes) for hour in hours]
-        windows = _judge(job, [60 * hour for hour in hours], scenarios, sweeper)
+        part = sweeper.part((lanes - 1) / most, lanes / most)
+        windows = _judge(job, [60 * hour for hour in hours], scenarios, part)
         for hour, window in zip(hours, windows, strict=True):
             allowed[hour] += window.acceptable
     return allowed

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -43,6 +43,13 @@ class Sweeper:
     executor: Executor | None = None  # None: a thread for each core
     store: Store = field(default_factory=Store)
     progress: Progress | None = None
+
+    def part(self, start: float, end: float) -> "Sweeper":
+        """For one of several sweeps, which fills the progress bar from `start` to `end`."""
+        whole = self.progress
+        if whole is None:
+            return self
+        return replace(self, progress=lambda share: whole(start + share * (end - start)))
 
     def sweep(self, measure: Measure, scenarios: Sequence[Scenario]) -> list[Row]:
         """A row for each scenario. What an interrupted sweep had finished is not run again."""

@@ -54,6 +54,11 @@ class Job:
     def length_min(self) -> float:
         return self.closure.to_min - self.closure.from_min
 
+    def start_min_on(self, day: int) -> float:
+        """The minute of the week at which the job starts on this day, at the scenario's time."""
+        by_clock = (self.scenario.start_min + self.closure.from_min) % clock.MINUTES_PER_DAY
+        return day * clock.MINUTES_PER_DAY + by_clock
+
     @cached_property
     def week_veh_h(self) -> list[float]:
         scenario, profile = self.scenario, self.scenario.demand.profile or ()
@@ -116,13 +121,12 @@ class Job:
         times = {"from_min": before_min, "to_min": before_min + length_min}
         draft = self._draft
         profile = hourly_profile(self.week_veh_h, first_min + lead_min, duration_min)
-        day = clock.DAYS[int(start_min // clock.MINUTES_PER_DAY) % 7]
         return check_scenario(
             {
                 **draft,
                 "start_time": clock.text(first_min),
                 "duration_min": min(duration_min, limits.DURATION_MIN),
-                "demand": {**draft["demand"], "profile": profile, "source": f"typical {day}"},
+                "demand": {**draft["demand"], "profile": profile, "source": ""},
                 "closure": [closure.model_dump() | times],
                 "speed_zone": [zone | times for zone in draft["speed_zone"]],
                 "on_ramp": [

@@ -5,7 +5,8 @@ import pandas as pd
 
 from scenarios.tables.clock import HOUR_S
 from scenarios.tables.grid import Floats, Ints
-from scenarios.tables.report import Report, counted
+from scenarios.tables.report import Report
+from scenarios.words import counted
 
 _DEAD_AFTER_H = 24
 _LONGEST_LISTED_GAP_H = 92 * 24

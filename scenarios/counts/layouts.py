@@ -11,7 +11,8 @@ from scenarios.tables.dates import looks_like_date, parse_weekday
 from scenarios.tables.grid import Column
 from scenarios.tables.limits import check_shape
 from scenarios.tables.numbers import is_numeric
-from scenarios.tables.report import Report, counted, quoted
+from scenarios.tables.report import Report, quoted
+from scenarios.words import counted
 from scenarios.tables.stamps import UNDATED_MONDAY, Calendar, Stamps
 from scenarios.tables.table import Table
 

@@ -19,7 +19,8 @@ from scenarios.tables.grid import Column, Floats, Ints
 from scenarios.tables.intervals import interval_s, is_hourly_rate, spells, starts_s
 from scenarios.tables.labels import Labels, find_labels, group_codes, groups, is_total
 from scenarios.tables.numbers import is_numeric, numbers_in
-from scenarios.tables.report import Report, counted, listed, quoted
+from scenarios.tables.report import Report, listed, quoted
+from scenarios.words import counted
 from scenarios.tables.source import Source
 from scenarios.tables.stamps import UNDATED_MONDAY, Stamps, find_stamps
 from scenarios.tables.table import Table

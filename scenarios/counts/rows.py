@@ -14,7 +14,8 @@ from scenarios.tables.grid import Column, Flags, Floats, Ints
 from scenarios.tables.header import BLOCK
 from scenarios.tables.labels import Labels, group_codes, is_total, tidied
 from scenarios.tables.limits import check_shape
-from scenarios.tables.report import Report, counted, quoted
+from scenarios.tables.report import Report, quoted
+from scenarios.words import counted
 from scenarios.tables.table import Table
 
 # The autumn clock change and the odd correction repeat a few times. More means mixed series.

@@ -5,7 +5,8 @@ import numpy as np
 from scenarios.tables.grid import Column, Floats, Ints
 from scenarios.tables.intervals import MAX_ROAD_FLOW_VEH_H
 from scenarios.tables.numbers import is_blank, numbers_in
-from scenarios.tables.report import Report, counted, quoted
+from scenarios.tables.report import Report, quoted
+from scenarios.words import counted
 
 _ERROR_CODES = (999, 9999, 255)
 

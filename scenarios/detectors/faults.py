@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from scenarios.tables.report import Report, counted
+from scenarios.tables.report import Report
+from scenarios.words import counted
 
 _FASTEST_KMH = 200
 _FULLEST_VEH_H = 3_600  # a vehicle every second

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from engine.curve import Curve, Floats, capacity_point, equilibrium_speed_kmh
 from scenarios.errors import InputError
-from scenarios.tables.report import counted
+from scenarios.words import counted
 
 MIN_POINTS = 30
 

@@ -7,15 +7,16 @@ import numpy as np
 from scenarios.detectors.columns import Channel
 from scenarios.detectors.options import MAX_LANES, SPEED_UNITS, DetectorOptions, SpeedUnit
 from scenarios.errors import AmbiguousInputError, InputError
+from scenarios.spec.display import KM_PER_MILE
 from scenarios.tables import words
 from scenarios.tables.clock import HOUR_S
 from scenarios.tables.grid import Column, Floats
 from scenarios.tables.intervals import is_hourly_rate, spoken
 from scenarios.tables.numbers import numbers_in
-from scenarios.tables.report import Report, counted, quoted
+from scenarios.tables.report import Report, quoted
+from scenarios.words import counted
 from scenarios.tables.table import Table
 
-KM_PER_MILE = 1.609344
 
 _UNIT_WORDS: dict[SpeedUnit, re.Pattern[str]] = {
     "mph": words.any_of("mph mi_h miles_per_hour"),

@@ -4,17 +4,17 @@ import numpy as np
 
 from engine.run import Solution
 from scenarios.results.result import Floats
+from scenarios.spec.display import KM_PER_MILE
 
 CO2_KG_PER_LITRE = 2.348
 IDLING_G_H = 1400.0  # 0.6 litres an hour: an assumption, since the curve ends at low speeds
-_KM_PER_MILE = 1.609344
 _LOG_G_PER_MILE = (7.613535, -0.138565, 0.0039151, -4.94514e-5, 2.38630e-7)  # by powers of mph
 _FASTEST_KMH = 130  # the curve was not fitted beyond this
 
 
 def co2_g_km(speed_kmh: Floats) -> Floats:
-    mph = np.minimum(speed_kmh, _FASTEST_KMH) / _KM_PER_MILE
-    return np.exp(np.polynomial.polynomial.polyval(mph, _LOG_G_PER_MILE)) / _KM_PER_MILE
+    mph = np.minimum(speed_kmh, _FASTEST_KMH) / KM_PER_MILE
+    return np.exp(np.polynomial.polynomial.polyval(mph, _LOG_G_PER_MILE)) / KM_PER_MILE
 
 
 _STEPS_PER_KMH = 8

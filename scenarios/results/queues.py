@@ -92,7 +92,7 @@ def discharge_veh_h(run: Run) -> float | None:
 def _emptied(run: Run, closure: Closure) -> NDArray[np.bool_]:
     """By time: whether those who were inside when the closure began have driven out of it."""
     solution, cells = run.solution, run.problem.cells_between(closure.from_km, closure.to_km)
-    start = min(np.searchsorted(solution.time_min, closure.from_min), len(solution.time_min) - 1)
+    start = int(np.searchsorted(solution.time_min[:-1], closure.from_min))
     inside = solution.density_veh_km[start, :, cells.start : cells.stop].sum() * run.problem.cell_km
     left = np.cumsum(solution.passed_veh[:, :, cells.stop].sum(axis=1, dtype=float))
     return left - left[start] >= 0.999 * inside

@@ -1,8 +1,8 @@
 """What passes a closure: as stated, or by the Highway Capacity Manual (6th edition)."""
 
+from scenarios.spec.display import M_PER_FOOT
 from scenarios.spec.parts import Closure, Road
 
-_FEET_PER_M = 1 / 0.3048
 _OPEN_LANE_CARS_H = 2200  # the basis of the shares below
 # The share of the road's capacity that an incident leaves, by (lanes, lanes blocked).
 _INCIDENT_SHARES = {(2, 1): 0.35, (3, 1): 0.49, (3, 2): 0.17}
@@ -36,6 +36,6 @@ def _work_zone_lane_cars_h(closure: Closure, severity: float) -> float:
         - 154 * min(severity, 2)
         - 194 * (closure.barrier == "cones")
         - 179 * closure.rural
-        + 9 * closure.clearance_m * _FEET_PER_M
+        + 9 * closure.clearance_m / M_PER_FOOT
         - 59 * closure.night
     )

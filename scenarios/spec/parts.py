@@ -163,6 +163,10 @@ class Closure(Stretch):
     night: bool = option("At night", False)
     rural: bool = option("Rural road", False)
 
+    def closed_lanes(self, road_lanes: int) -> range:
+        first = 1 if self.side == "right" else road_lanes - self.lanes + 1
+        return range(first, first + self.lanes)
+
     @model_validator(mode="after")
     def _ends_later(self) -> Self:
         _check_times(self.from_min, self.to_min)

@@ -1,11 +1,15 @@
-"""Hourly traffic, by the clock, as the demand of a scenario."""
+"""Traffic by the clock: hourly flows as a demand, and the other way round."""
 
+import copy
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from scenarios.spec import clock
 from scenarios.spec.clock import MINUTES_PER_DAY
+from scenarios.spec.editing import Changes, Draft
+from scenarios.spec.limits import DURATION_MIN
 from scenarios.spec.schema import Scenario
 
 
@@ -31,3 +35,38 @@ def hours_of_day(profile: Sequence[Sequence[float]], start_min: int) -> list[flo
 def covers_a_day(scenario: Scenario) -> bool:
     profile = scenario.demand.profile
     return profile is not None and max(profile[-1][0], scenario.duration_min) >= 20 * 60
+
+
+def scaled_traffic(draft: Draft, factor: float) -> Changes:
+    """The changes that make all traffic this many times as heavy."""
+    demand, week = draft["demand"], draft["plan"]["week_veh_h"]
+    if factor == 1:
+        return {}
+    if demand["profile"] is None:
+        return {"demand.density_veh_km": demand["density_veh_km"] * factor}
+    return {
+        "demand.profile": [[minute, round(flow * factor)] for minute, flow in demand["profile"]],
+        "plan.week_veh_h": week and [round(flow * factor) for flow in week],
+    }
+
+
+def from_midnight(draft: Draft) -> Draft:
+    """The run from 00:00 to at least 24:00, with all that happens kept at its clock time.
+
+    The main demand is left for the caller to replace.
+    """
+    draft, shift_min = copy.deepcopy(draft), clock.parse(draft["start_time"])
+    end_min = MINUTES_PER_DAY
+    for event in (*draft["closure"], *draft["speed_zone"]):
+        if event["to_min"] is not None:
+            event["to_min"] += shift_min
+            end_min = max(end_min, min(event["to_min"], draft["duration_min"] + shift_min) + 180)
+        if event["from_min"] or event["to_min"] is not None:
+            event["from_min"] += shift_min
+    for ramp in draft["on_ramp"]:
+        ramp["profile"] = [[t + shift_min if t else 0, flow] for t, flow in ramp["profile"]]
+    return {
+        **draft,
+        "start_time": "00:00",
+        "duration_min": min(60 * math.ceil(end_min / 60), DURATION_MIN),
+    }

@@ -14,6 +14,7 @@ class Variant(Table):
 
     label: str = option("Label", ..., max_length=60)
     changes: dict[str, Any] = option("Changes", {}, max_length=50)
+    traffic_share: float = number("Traffic, of the scenario's", 0, 3, 1.0)
     # Moves the first closure to this hour of the typical week, counted from Monday 00:00.
     start_hour: int | None = number("Start", 0, HOURS_PER_WEEK - 1, None)
 

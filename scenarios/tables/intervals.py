@@ -10,7 +10,8 @@ from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables import words
 from scenarios.tables.clock import DAY_S, HOUR_S
 from scenarios.tables.grid import Floats, Ints
-from scenarios.tables.report import Report, counted, listed, quoted
+from scenarios.tables.report import Report, listed, quoted
+from scenarios.words import counted
 from scenarios.tables.stamps import Stamps
 
 TimeMarks = Literal["start", "end"]

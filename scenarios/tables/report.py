@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from scenarios.errors import InputError
+from scenarios.words import joined
 
 
 @dataclass
@@ -34,11 +35,7 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     shown = [quoted(name) for name in names[:most]]
     if len(names) > most:
         shown.append(f"{len(names) - most} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return joined(shown)
 
 
 def check_choice(option: str, value: str | None, allowed: Collection[str]) -> None:

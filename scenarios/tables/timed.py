@@ -3,7 +3,8 @@
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.tables.report import Report, counted, listed, quoted
+from scenarios.tables.report import Report, listed, quoted
+from scenarios.words import counted
 from scenarios.tables.stamps import Stamps
 from scenarios.tables.table import Table
 

@@ -1,0 +1,117 @@
+"""The `laneflow` command. It only parses; each command loads what it needs when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+
+from scenarios.errors import AmbiguousInputError, InputError
+
+_SCENARIO_HELP = "a TOML file, a preset's name or a link"
+_STORE_HELP = "keep results in this folder or pyarrow.fs location"
+_STUDIES = ("on-ramp", "closure-side", "policy", "stay-in-lane")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot take every character
+            stream.reconfigure(errors="replace")
+    args = _parser().parse_args(argv)
+    try:
+        import_module(f"dashboard.commands.{args.command or 'serve'}").main(args)
+    except AmbiguousInputError as error:
+        choices = "".join(f"\n  {value}: {label}" for value, label in error.choices.items())
+        return _fail(f"{error} Settle it with --{error.option.replace('_', '-')}:{choices}", 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if os.environ.get("LANEFLOW_DEBUG"):
+            raise
+        return _fail(f"Something went wrong: {error!r}. Set LANEFLOW_DEBUG=1 for details.", 1)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"laneflow: {message}", file=sys.stderr)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="laneflow",
+        description="Lane closures on motorways. Without a command, starts the dashboard.",
+        allow_abbrev=False,  # an abbreviation would break once a later flag starts the same way
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("laneflow"))
+    parser.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--host", default="127.0.0.1", help="listen here (default: %(default)s)")
+    parser.add_argument("--base-url", metavar="URL", help="the public address, used in links")
+    _add_sweep_options(parser)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, about: str, json: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        if json:
+            sub.add_argument("--json", action="store_true", help="print one JSON object")
+        return sub
+
+    run = command("run", "run a scenario, store it and print its summary")
+    _add_scenario(run)
+    run.add_argument("--out", metavar="DIR", help="write fields.parquet here")
+    run.add_argument("--store", default=argparse.SUPPRESS, metavar="WHERE", help=_STORE_HELP)
+
+    link = command("link", "print a scenario's link", json=False)
+    _add_scenario(link)
+    link.add_argument(
+        "--base-url", default=argparse.SUPPRESS, metavar="URL", help="where it points"
+    )
+
+    counts = command("counts", "say what a count file holds")
+    counts.add_argument("counts", metavar="FILE", help="CSV, TSV or xlsx")
+    _add_reader_options(counts)
+
+    plan = command("plan", "find the hours in which the first closure is acceptable")
+    _add_scenario(plan)
+    plan.add_argument("--out", metavar="DIR", help="write report.html and plan.xlsx here")
+    _add_sweep_options(plan, argparse.SUPPRESS)
+
+    study = command("study", "answer one of the paper's four questions")
+    study.add_argument("name", metavar="NAME", choices=_STUDIES, help=", ".join(_STUDIES))
+    study.add_argument("--scenario", help=f"the road to study: {_SCENARIO_HELP}")
+    study.add_argument("--points", type=int, metavar="N", help="steps of flow or density")
+    study.add_argument("--out", metavar="DIR", help="write rows.parquet here")
+    _add_sweep_options(study, argparse.SUPPRESS)
+    return parser
+
+
+def _add_sweep_options(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    parser.add_argument("--store", default=default, metavar="WHERE", help=_STORE_HELP)
+    parser.add_argument(
+        "--scheduler", default=default, metavar="ADDRESS", help="run sweeps on this Dask cluster"
+    )
+
+
+def _add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
+    parser.add_argument("--model", metavar="M", help="reduced, full or burgers")
+    parser.add_argument("--counts", metavar="FILE", help="take the traffic from this count file")
+    parser.add_argument("--day", help="of the counts: a date, Mon to Sun, or weekday (default)")
+    parser.add_argument("--series", help="of the counts: its number, or part of its name")
+    _add_reader_options(parser)
+
+
+def _add_reader_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("if the count file leaves it open")
+    group.add_argument("--date-order", metavar="dmy|mdy", help="day or month first")
+    group.add_argument("--count-column", metavar="NAME", help="several, with commas, are summed")
+    group.add_argument("--time-marks", metavar="start|end", help="what an interval is named by")
+    group.add_argument("--count-unit", metavar="vehicles|per_hour", help="counts, or hourly rates")
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250")

@@ -1,0 +1,24 @@
+"""laneflow counts"""
+
+import json
+from argparse import Namespace
+
+from dashboard.commands.inputs import read_count_file
+
+
+def main(args: Namespace) -> None:
+    counts = read_count_file(args)
+    if args.json:
+        print(json.dumps(counts.to_json()))
+        return
+    print(*counts.understood, sep="\n", end="\n\n")
+    for number, series in enumerate(counts.series, 1):
+        hours, dates = series.hourly.dropna(), series.dates()
+        span = f" from {dates[0]} to {dates[-1]}" if dates else ""
+        trucks = "" if series.truck_share is None else f", {series.truck_share:.1%} trucks"
+        print(
+            f"{number}. {series.name}: {hours.sum():,.0f} vehicles in {len(hours):,} hours{span},"
+            f" at most {hours.max():,.0f} in one{trucks}"
+        )
+    for warning in counts.warnings:
+        print(f"\nNote: {warning}")

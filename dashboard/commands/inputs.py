@@ -1,0 +1,66 @@
+"""What a command was given: a scenario from a file, a preset or a link, and count files."""
+
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from scenarios.errors import InputError
+from scenarios.spec import files, limits, links
+from scenarios.spec.checking import check_scenario
+from scenarios.spec.editing import Draft, briefly
+from scenarios.spec.schema import Scenario
+
+if TYPE_CHECKING:
+    from scenarios.counts import Counts
+
+
+def read_file(name: str, most_bytes: int) -> bytes:
+    """Up to one byte beyond the limit, which is enough for a reader to refuse it."""
+    try:
+        with Path(name).open("rb") as file:
+            return file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read “{name[:200]}”: {error.strerror}.") from None
+
+
+def is_link(source: str) -> bool:
+    return "://" in source or f"?{links.PARAMETER}=" in source
+
+
+def read_draft(source: str) -> Draft:
+    if is_link(source):
+        return briefly(links.from_link(source)[0].scenario)
+    if source in files.PRESETS:
+        return briefly(files.preset(source))
+    try:
+        return files.draft_from_toml(read_file(source, limits.TEXT_BYTES))
+    except InputError as error:
+        if source.endswith(".toml"):
+            raise
+        raise InputError(f"{error} The presets are {', '.join(files.PRESETS)}.") from None
+
+
+def read_count_file(args: Namespace) -> "Counts":
+    from scenarios.counts import MAX_FILE_BYTES, CountOptions, read_counts  # pandas loads slowly
+
+    options = CountOptions(**{f.name: getattr(args, f.name) for f in fields(CountOptions)})
+    return read_counts(read_file(args.counts, MAX_FILE_BYTES), options)
+
+
+def read_scenario(args: Namespace) -> tuple[Scenario, list[str]]:
+    """The scenario with the model and counts that the flags ask for, and notes on the counts."""
+    draft = read_draft(args.scenario)
+    if args.model:
+        draft["model"] = args.model
+    if not args.counts:
+        if args.day or args.series:
+            raise InputError("--day and --series choose from a count file, so they need --counts.")
+        return check_scenario(draft), []
+
+    from scenarios.analysis import counted
+
+    counts = read_count_file(args)
+    series = counted.pick_series(counts, args.series)
+    scenario, notes = counted.with_counts(draft, series, args.day or counted.TYPICAL_WEEKDAY)
+    return scenario, [*counts.warnings, *notes]

@@ -1,0 +1,34 @@
+"""laneflow run"""
+
+from argparse import Namespace
+
+from dashboard import measures
+from dashboard.commands.inputs import read_scenario
+from dashboard.commands.outputs import print_json, show_progress, write_files
+from dashboard.exports import tables
+from scenarios.results import parquet
+from scenarios.results.headline import headline
+from scenarios.results.store import Store
+from scenarios.results.virtual_detectors import readings
+from scenarios.spec.display import Display
+
+
+def main(args: Namespace) -> None:
+    scenario, notes = read_scenario(args)
+    result = Store(args.store).result(scenario, show_progress)
+    show_progress(1)
+    if args.out:
+        contents = {"fields.parquet": parquet.to_bytes(result)}
+        if scenario.detector:
+            contents["detectors.csv"] = tables.to_csv(readings(result))
+        write_files(args.out, contents)
+
+    answer, warnings = headline(result, Display()), [*result.summary.warnings, *notes]
+    if args.json:
+        print_json({**result.summary.model_dump(), "warnings": warnings, "answer": answer})
+        return
+    print(f"{scenario.name}\n{answer}\n")
+    for measure in measures.MEASURES:
+        print(f"  {measure.label:<26}{measure.text(result, Display())}")
+    for warning in warnings:
+        print(f"\nNote: {warning}")

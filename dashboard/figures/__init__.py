@@ -1,0 +1,1 @@
+"""Plotly figures: results in, a figure out, and no Streamlit."""

@@ -1,0 +1,75 @@
+"""One set of colours, and the layout that all figures share."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+# From free to jammed. Each scale darkens steadily, so that it reads without colour vision too.
+JAM = ("#e3f1f6", "#f9e08a", "#f4a347", "#d9503f", "#9c1c4b", "#5c1049")
+FLOW = ("#f3f8fb", "#c2e2ee", "#79bcd9", "#3488bd", "#14508a")
+DIFFERENCE = ("#9c1c4b", "#ea8a4a", "#f4f4f2", "#79bcd9", "#14508a")
+SERIES = ("#2a7fc1", "#e08214", "#1b9e77", "#b05fb0", "#8c7b3a", "#7a8793")
+QUEUE = "#c43a4b"
+NEUTRAL = "#8793a0"
+CLOSED = "#6f7b87"
+
+Trace = dict[str, Any]
+
+
+def figure(traces: Sequence[Trace], height: int = 340, **layout: Any) -> go.Figure:
+    """Validation is off because it takes longer than a simulation; a test validates each figure."""
+    shared = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "template": {},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+    frames = layout.pop("frames", None)
+    return go.Figure(list(traces), shared | layout, frames, _validate=False)
+
+
+def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+    text = f"{title} ({unit})" if unit else title
+    return {"title": {"text": text}, "automargin": True, "separatethousands": True, **more}
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **style: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "name": as_text(name),
+        "line": {"color": colour, "width": 2.5, **style},
+    }
+
+
+def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, **style: Any) -> Trace:
+    marker = {"color": colour, "size": 8, **style}
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name, "marker": marker}
+
+
+def scale(colours: Sequence[str]) -> list[list[Any]]:
+    return [[step / (len(colours) - 1), colour] for step, colour in enumerate(colours)]
+
+
+def as_text(text: str) -> str:
+    """Plotly reads tags in labels, and a user's words must stay words."""
+    return html.escape(text, quote=False)
+
+
+def clock_times(minutes: ArrayLike) -> list[str]:
+    """Minutes from midnight as dates in a stand-in January, which plotly's time axes need."""
+    seconds = (np.asarray(minutes, float) * 60).round().astype("timedelta64[s]")
+    return np.datetime_as_string(np.datetime64("2001-01-01T00:00:00") + seconds).tolist()
+
+
+def clock_axis(span_min: float) -> dict[str, Any]:
+    ticks = "%H:%M" if span_min <= 36 * 60 else "day %-d %H:%M"
+    return axis("Time", type="date", tickformat=ticks, hoverformat=ticks)

@@ -1,0 +1,30 @@
+"""The table of measures, and the key to a colour scale."""
+
+from collections.abc import Sequence
+
+from markupsafe import Markup
+
+from dashboard.figures.panels import Scale
+from dashboard.markup import render
+from dashboard.measures import MEASURES
+from scenarios.results.result import Result
+from scenarios.spec.display import Display
+
+
+def measures_table(labels: Sequence[str], results: Sequence[Result], display: Display) -> Markup:
+    """A column for each result, with its difference from the first."""
+    rows = [
+        [
+            {"text": measure.label, "title": measure.explain(display)},
+            *(
+                {"text": measure.text(r, display), "note": measure.change(r, results[0], display)}
+                for r in results
+            ),
+        ]
+        for measure in MEASURES
+    ]
+    return render("table", header=["", *labels], rows=rows)
+
+
+def colour_key(scale: Scale, hint: str = "") -> Markup:
+    return render("key", scale=scale, hint=hint)

@@ -1,0 +1,140 @@
+"""The measures as pages, reports and the command line name, explain and print them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scenarios.results.queues import QUEUE_KMH, QUEUE_SHARE_OF_LIMIT
+from scenarios.results.result import Result
+from scenarios.spec import clock
+from scenarios.spec.display import Display, duration, rounded
+
+Format = Callable[[float, Result, Display], str]
+
+
+def _in_unit(name: str) -> Format:
+    return lambda value, result, display: display.amount(value, name)
+
+
+def _hours(value: float, result: Result, display: Display) -> str:
+    return f"{rounded(value)} h"
+
+
+def _minutes(value: float, result: Result, display: Display) -> str:
+    return duration(value)
+
+
+def _money(value: float, result: Result, display: Display) -> str:
+    return display.money(value, result.summary.currency)
+
+
+def _clock(value: float, result: Result, display: Display) -> str:
+    return clock.text_with_day(result.scenario.start_min + value)
+
+
+def _changes(value: float, result: Result, display: Display) -> str:
+    distance = display.unit("km")
+    return f"{value / distance.per_metric:.2f} per {distance.label}"
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str  # in the summary
+    label: str
+    format: Format
+    definition: str
+    difference: Format | None = None  # how to print a difference, if not like the value
+
+    def value(self, result: Result) -> float | None:
+        return getattr(result.summary, self.key)
+
+    def text(self, result: Result, display: Display) -> str:
+        value = self.value(result)
+        return "–" if value is None else self.format(value, result, display)
+
+    def explain(self, display: Display) -> str:
+        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh", 2))
+
+    def change(self, result: Result, reference: Result, display: Display) -> str:
+        """How a result differs from the reference, with a sign; nothing if they print the same."""
+        new, old = self.value(result), self.value(reference)
+        if (
+            new is None
+            or old is None
+            or self.text(result, display) == self.text(reference, display)
+        ):
+            return ""
+        size = (self.difference or self.format)(abs(new - old), result, display)
+        return f"{'+' if new > old else '−'}{size}"
+
+
+HEADLINE_MEASURES = (
+    Measure(
+        "max_queue_km",
+        "Longest queue",
+        _in_unit("km"),
+        "The longest stretch on which traffic is slower than {queue_speed} (or than"
+        f" {QUEUE_SHARE_OF_LIMIT:.0%} of a low speed limit), and clearly slower than it would be"
+        " without the closure. It includes vehicles that wait before the start of the road.",
+    ),
+    Measure(
+        "worst_delay_min",
+        "Worst delay",
+        _minutes,
+        "The most time that a driver loses on the whole road, against the same trip without"
+        " closures and speed zones.",
+    ),
+    Measure(
+        "delay_veh_h",
+        "Total delay",
+        _hours,
+        "The hours that all vehicles together lose to closures and speed zones.",
+    ),
+    Measure(
+        "cost",
+        "Cost to drivers",
+        _money,
+        "The total delay, priced at the hourly rates for cars and trucks under “Costs”.",
+    ),
+    Measure(
+        "extra_co2_kg",
+        "Extra CO₂",
+        _in_unit("kg"),
+        "A rough figure from the mean speeds, as if all were petrol cars. It is negative where"
+        " traffic only slows to a more economical speed.",
+    ),
+)
+MEASURES = (
+    *HEADLINE_MEASURES,
+    Measure("extra_fuel_l", "Extra fuel", _in_unit("l"), "The petrol that gives the extra CO₂."),
+    Measure(
+        "queue_cleared_min",
+        "Queue gone by",
+        _clock,
+        "When the last queue ends. Empty if there was none, or it outlasts the run.",
+        difference=_minutes,
+    ),
+    Measure(
+        "queue_discharge_veh_h",
+        "Flow past the closure",
+        _in_unit("veh_h"),
+        "The mean flow into the first closure while a queue stands before it.",
+    ),
+    Measure(
+        "road_capacity_veh_h",
+        "Open-road capacity",
+        _in_unit("veh_h"),
+        "The most that all lanes carry together where nothing is in the way.",
+    ),
+    Measure(
+        "total_time_veh_h",
+        "Total travel time",
+        _hours,
+        "The hours that all vehicles spend on the road, waiting to enter it or on a detour.",
+    ),
+    Measure(
+        "lane_changes_per_veh_km",
+        "Lane changes",
+        _changes,
+        "For each vehicle, by choice or forced, over the whole run.",
+    ),
+)

@@ -1,0 +1,33 @@
+"""The scenario's controls, in the order in which one describes a job."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.sidebar import closures, count_file, extras, opening, rules, traffic
+from dashboard.ui.controls import fold, view_choice
+from dashboard.ui.state import Session
+
+_SECTIONS = (
+    ("Road", extras.road, True),
+    ("Traffic", traffic.show, True),
+    ("Closure", closures.show, True),
+    ("Rules", rules.show, True),
+    ("Ramps, zones and detectors", extras.ramps_and_zones, False),
+    ("Costs", extras.costs, False),
+    ("Advanced", rules.advanced, False),
+    ("Open a link or file", opening.link_or_file, False),
+)
+
+
+def show(session: Session, notices: DeltaGenerator) -> None:
+    with st.sidebar:
+        opening.presets(session)
+        with st.container(horizontal=True, gap="xsmall"):
+            view_choice("units", {"metric": "km", "us": "miles"})
+            view_choice("drive_on", {"right": "Keep right", "left": "Keep left"})
+        for label, section, expanded in _SECTIONS:
+            if (expander := fold(label, expanded=expanded)).open:
+                with expander:
+                    section(session)
+    with notices:
+        count_file.reading(session)

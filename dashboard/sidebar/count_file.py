@@ -1,0 +1,137 @@
+"""A count file as the traffic: load it, choose the day, and see what was understood."""
+
+from datetime import date
+from functools import partial
+
+import streamlit as st
+
+from dashboard.figures.series import counted_hours
+from dashboard.ui.controls import acting, bound
+from dashboard.ui.state import Session
+from dashboard.ui.text import plain
+from dashboard.ui.uploads import FILE_TYPES, Upload, bullet_list
+from scenarios.analysis import counted
+from scenarios.analysis.planner import day_asked_for
+from scenarios.counts import CountOptions, Counts, CountSeries, read_counts
+from scenarios.spec import clock
+from scenarios.spec.editing import changed_draft
+from scenarios.spec.traffic import from_midnight
+from scenarios.tables.dates import DATE_ORDERS
+from scenarios.tables.intervals import COUNT_UNITS, TIME_MARKS
+
+
+class CountUpload(Upload[Counts]):
+    series_number = 0
+    day = counted.TYPICAL_WEEKDAY
+    notes: tuple[str, ...] = ()
+
+    @property
+    def series(self) -> CountSeries | None:
+        found = self.content.series if self.content else []
+        return found[min(self.series_number, len(found) - 1)] if found else None
+
+    @property
+    def days(self) -> list[str]:
+        dates = self.series.dates() if self.series else []
+        return [counted.TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
+
+
+def uploader(session: Session) -> None:
+    def load() -> None:
+        file = st.session_state["count_file"]
+        if file is None:
+            session.uploads.pop("counts", None)
+        else:
+            _load(session, file.name, file.getvalue())
+
+    about = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
+    st.file_uploader("Count file", FILE_TYPES, key="count_file", on_change=acting(load), help=about)
+    upload = session.uploads.get("counts")
+    if upload is None or upload.series is None:
+        return
+
+    def choose(name: str, value: object) -> None:
+        setattr(upload, name, value)
+        _apply(session, upload)
+
+    names = [series.name for series in upload.content.series]
+    if len(names) > 1:
+        tied = bound(
+            "count_series",
+            min(upload.series_number, len(names) - 1),
+            partial(choose, "series_number"),
+        )
+        st.selectbox(
+            "Station and direction", range(len(names)), format_func=names.__getitem__, **tied
+        )
+    tied = bound("count_day", upload.day, partial(choose, "day"))
+    st.selectbox("Day", upload.days, format_func=_day_text, **tied)
+
+
+def paste_box(session: Session) -> None:
+    def load(text: str) -> None:
+        if text.strip():
+            _load(session, "what you pasted", text.encode())
+
+    st.text_area(
+        "Or paste from a spreadsheet",
+        placeholder="Times and counts, or just 24 numbers from midnight on",
+        **bound("count_paste", "", load),
+    )
+
+
+def reading(session: Session) -> None:
+    """In the main area: what the reader made of the file, and the means to correct it."""
+    upload = session.uploads.get("counts")
+    if upload is None:
+        return
+    counts, series, then = upload.content, upload.series, partial(_apply, session, upload)
+    label = f"Counts from {upload.name}: " + (
+        f"{series.hourly.count():,} hours read. Check or correct the reading"
+        if series
+        else "not in use yet"
+    )
+    with st.expander(plain(label), expanded=series is None, icon=":material/table_chart:"):
+        upload.show_questions(then)
+        if counts:
+            st.plotly_chart(counted_hours(series.hourly, series.calendar == "dates"))
+            bullet_list([*counts.understood, *counts.warnings, *upload.notes])
+        columns, sheets = (counts.numeric_columns, counts.sheets) if counts else ([], [])
+        pickers = {
+            "count_column": ("Count column", {name: name for name in columns}),
+            "sheet": ("Sheet", {name: name for name in sheets}),
+            "date_order": ("Dates", DATE_ORDERS),
+            "time_marks": ("A time marks", TIME_MARKS),
+            "count_unit": ("Numbers are", COUNT_UNITS),
+        }
+        if counts or upload.answers:
+            upload.corrections(pickers, then)
+
+
+def _load(session: Session, name: str, data: bytes) -> None:
+    def read(content: bytes, answers: dict) -> Counts:
+        return read_counts(content, CountOptions(**answers))
+
+    upload = session.uploads["counts"] = CountUpload(name, data, read)
+    upload.read()
+    _apply(session, upload)
+
+
+def _apply(session: Session, upload: CountUpload) -> None:
+    if upload.series is None:
+        return
+    if upload.day not in upload.days:
+        upload.day = counted.TYPICAL_WEEKDAY
+    draft = changed_draft(from_midnight(session.draft), {"road.ring": False})
+    if upload.series.truck_share is not None:
+        del draft["road"]["truck_share"]
+    scenario, notes = counted.with_counts(draft, upload.series, upload.day)
+    upload.notes = tuple(notes)
+    session.use(scenario)
+    session.look(day=day_asked_for(scenario))
+
+
+def _day_text(day: str) -> str:
+    if day == counted.TYPICAL_WEEKDAY or day in clock.DAYS:
+        return f"A {counted.day_label(day)}"
+    return f"{day} ({clock.DAYS[date.fromisoformat(day).weekday()]})"

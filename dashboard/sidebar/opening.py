@@ -1,0 +1,59 @@
+"""Starting from something else: a preset, a link, a scenario file or a stored result."""
+
+import streamlit as st
+
+from dashboard.ui.controls import acting, bound
+from dashboard.ui.state import Session
+from scenarios.results import parquet
+from scenarios.spec import files, links
+
+
+def presets(session: Session) -> None:
+    names = {name: files.preset(name).name for name in files.PRESETS}
+    scenario = session.workspace.scenario
+    chosen = next((name for name in names if files.preset(name) == scenario), None)
+
+    def choose(name: str | None) -> None:
+        if name:
+            session.uploads.pop("counts", None)
+            session.use(files.preset(name))
+
+    st.selectbox(
+        "Start from an example",
+        list(names),
+        index=None,
+        format_func=names.__getitem__,
+        placeholder="Your own settings",
+        **bound("preset", chosen, choose),
+    )
+
+
+def link_or_file(session: Session) -> None:
+    def open_link(link: str) -> None:
+        if link.strip():
+            workspace, page = links.from_link(link)
+            session.uploads.pop("counts", None)
+            session.start_over(workspace)
+            session.next_page = page
+
+    def open_file() -> None:
+        if (file := st.session_state["scenario_file"]) is None:
+            return
+        content = file.getvalue()
+        is_result = content.startswith(b"PAR1") or file.name.endswith(".parquet")
+        result = parquet.from_bytes(content) if is_result else None
+        session.use(result.scenario if result else files.from_toml(content))
+        session.uploads.pop("counts", None)
+        session.opened = result
+
+    st.text_input(
+        "Paste a link",
+        help="A link from anyone's Laneflow opens here, whatever computer it points to.",
+        **bound("pasted_link", "", open_link),
+    )
+    st.file_uploader(
+        "Scenario or result file",
+        type=["toml", "parquet"],
+        key="scenario_file",
+        on_change=acting(open_file),
+    )

@@ -1,0 +1,176 @@
+"""The traffic: scaled, typed in steps or hours, from a daily total, or as a density."""
+
+import datetime
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.sidebar import count_file
+from dashboard.ui.controls import acting, bound, fold, setting, slider
+from dashboard.ui.state import Session
+from dashboard.ui.text import plain
+from scenarios.analysis.counted import with_hours
+from scenarios.counts import DAY_SHAPES, week_from_daily_total
+from scenarios.spec import clock
+from scenarios.spec.editing import changed_draft
+from scenarios.spec.parts import MOST_VEH_H
+from scenarios.spec.traffic import (
+    covers_a_day,
+    from_midnight,
+    hourly_profile,
+    hours_of_day,
+    scaled_traffic,
+)
+
+
+def show(session: Session) -> None:
+    demand = session.draft["demand"]
+    if demand["profile"] is None:
+        setting(
+            "demand.density_veh_km",
+            lambda value: session.edit({"demand.density_veh_km": value or 0}),
+        )
+    else:
+        _peak(session)
+    if demand["source"]:
+        st.caption(plain(f"From {demand['source']}."))
+    count_file.uploader(session)
+    for label, part in (
+        ("Type or paste counts", _typed),
+        ("Only a daily total", _daily_total),
+        ("Length of the run, diversion", _more),
+    ):
+        if (expander := fold(label, type="compact")).open:
+            with expander:
+                part(session)
+
+
+def _peak(session: Session) -> None:
+    peak = max((flow for _, flow in session.draft["demand"]["profile"]), default=0)
+    top = max(2500 * session.draft["road"]["lanes"], 500 * math.ceil(peak / 500))
+
+    def report(new_peak: int) -> None:
+        flat = {"demand.profile": [[0, new_peak]]}
+        changes = dict(scaled_traffic(session.draft, new_peak / peak) if peak else flat)
+        if source := session.draft["demand"]["source"]:
+            changes["demand.source"] = (
+                f"a scaled copy of {source.removeprefix('a scaled copy of ')}"[:200]
+            )
+        session.edit(changes)
+
+    about = "Scales the traffic at all times. The closure's queue depends most on this."
+    options = {"min_value": 50 if peak >= 50 else 0, "max_value": top, "step": 50, "help": about}
+    slider("peak", "Peak traffic (vehicles/h)", round(peak), report, **options)
+
+
+def steps_table(session: Session, path: str, profile: Sequence[Sequence[float]]) -> None:
+    """A flow from each clock time on. Times run forward, past midnight if need be."""
+    start_min = session.workspace.scenario.start_min
+    times = [datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile]
+    table = pd.DataFrame({"From": times, "Vehicles/h": [float(flow) for _, flow in profile]})
+    columns = {
+        "From": st.column_config.TimeColumn(format="HH:mm", step=60, required=True),
+        "Vehicles/h": st.column_config.NumberColumn(
+            min_value=0, max_value=MOST_VEH_H, required=True
+        ),
+    }
+    key = f"{path}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
+
+    def report() -> None:
+        edits, steps = st.session_state[key], {}
+        rows = [{"minute": minute, "Vehicles/h": flow} for minute, flow in profile]
+        for row, changes in edits["edited_rows"].items():
+            rows[int(row)] |= changes
+        rows = [row for n, row in enumerate(rows) if n not in edits["deleted_rows"]]
+        for row in (*rows, *edits["added_rows"]):
+            if row.get("From"):
+                day = row.get("minute", 0) // clock.MINUTES_PER_DAY
+                since_start = (clock.parse(row["From"][:5]) - start_min) % clock.MINUTES_PER_DAY
+                row["minute"] = day * clock.MINUTES_PER_DAY + since_start
+            if "minute" not in row or row.get("Vehicles/h") is None:
+                return  # half typed
+            steps[row["minute"]] = row["Vehicles/h"]
+        changes = {path: [list(step) for step in sorted(steps.items())] or [[0, 0]]}
+        if path == "demand.profile":  # the week no longer matches these hours
+            session.edit({**changes, "plan.week_veh_h": None, "demand.source": ""})
+        else:
+            session.edit(changes)
+
+    height = min(38 + 35 * (len(table) + 1), 320)
+    options = {"num_rows": "dynamic", "hide_index": True, "height": height}
+    st.data_editor(table, column_config=columns, key=key, on_change=acting(report), **options)
+
+
+def _typed(session: Session) -> None:
+    scenario, profile = session.workspace.scenario, session.draft["demand"]["profile"]
+    if profile is not None:
+        steps_table(session, "demand.profile", profile)
+    if not covers_a_day(scenario):
+        day = hours_of_day(profile or [[0, 1000]], scenario.start_min)
+        st.button("Make it 24 hours", on_click=acting(_use_hours, session, day, None, ""))
+    count_file.paste_box(session)
+
+
+def _daily_total(session: Session) -> None:
+    total = st.number_input("Vehicles on a weekday, this direction", 0, 500_000, 30_000, 1000)
+    shape = st.selectbox(
+        "Kind of road", DAY_SHAPES, format_func=lambda name: DAY_SHAPES[name].label
+    )
+    st.caption(plain(f"Shape from {DAY_SHAPES[shape].source}"))
+
+    def use() -> None:
+        week = week_from_daily_total(total, shape)
+        source = f"{total:,} vehicles a day in the shape of {DAY_SHAPES[shape].source.rstrip('.')}"
+        _use_hours(session, week[:24], week, f"{source[:180]}, typical weekday")
+
+    st.button("Use this total", on_click=acting(use))
+
+
+def _use_hours(session: Session, day: list[float], week: list[float] | None, source: str) -> None:
+    session.uploads.pop("counts", None)
+    draft = changed_draft(from_midnight(session.draft), {"road.ring": False})
+    session.use(with_hours(draft, day, week, source))
+
+
+def _more(session: Session) -> None:
+    scenario = session.workspace.scenario
+
+    def run_for(duration_min: float) -> None:
+        changes: dict[str, object] = {"duration_min": duration_min}
+        if covers_a_day(scenario) and duration_min > scenario.duration_min:
+            steps = scenario.demand.profile or ()
+            again = hourly_profile(
+                hours_of_day(steps, scenario.start_min), scenario.start_min, duration_min
+            )
+            later = [
+                step for step in again if step[0] >= max(steps[-1][0] + 1, clock.MINUTES_PER_DAY)
+            ]
+            changes["demand.profile"] = [*map(list, steps), *later]
+        session.edit(changes)
+
+    def as_density(on: bool) -> None:
+        kinds = (
+            {"profile": None, "density_veh_km": 20}
+            if on
+            else {"profile": [[0, 2000]], "density_veh_km": None}
+        )
+        session.edit(
+            {"demand": session.draft["demand"] | kinds | {"source": ""}, "road.ring": False}
+        )
+
+    start = datetime.time.fromisoformat(scenario.start_time)
+    tied = bound("start_time", start, lambda time: session.edit({"start_time": f"{time:%H:%M}"}))
+    about = "Moves the traffic and the closures along with it."
+    st.time_input("The run starts at", format="24h", required=True, help=about, **tied)
+    setting("duration_min", run_for, step=30)
+    setting("demand.divert_share", step=5)
+    setting("demand.divert_after_min")
+    by_density = session.draft["demand"]["profile"] is None
+    st.toggle(
+        "Give a density instead, as the paper does", **bound("by_density", by_density, as_density)
+    )
+    if by_density:
+        setting("road.ring")
+        setting("demand.bump_veh_km")

@@ -1,0 +1,1 @@
+"""What all pages share: the state, the controls and the frame around them."""

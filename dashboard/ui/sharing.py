@@ -1,0 +1,75 @@
+"""Ways to take the work along: the link, and files."""
+
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+from dashboard import server
+from dashboard.exports.offline import saved_view
+from dashboard.markup import asset
+from dashboard.ui.sheet import Download, Sheet
+from scenarios.spec import links
+from scenarios.spec.files import to_toml
+from scenarios.spec.workspace import Workspace
+
+_BUTTON_CSS = """
+button { height: 2.5rem; width: 6rem; border: 0; border-radius: var(--st-button-radius);
+  background: var(--st-primary-color); color: #fff; font: inherit; cursor: pointer; }
+button:hover { filter: brightness(1.12); }
+"""
+_copy_button = st.components.v2.component(
+    "copy_link", html="<button>\nCopy link\n</button>", css=_BUTTON_CSS, js=str(asset("page.js"))
+)
+
+
+def link_to(workspace: Workspace, page: str = "") -> str:
+    """By the public address if there is one, or else by the one that this visitor uses."""
+    here = urlsplit(st.context.url or "")
+    own = f"{here.scheme}://{here.netloc}" if here.netloc else None
+    return links.to_link(workspace, page, server.settings.base_url or own)
+
+
+def copy_button(link: str) -> None:
+    _copy_button(data={"link": link}, key="copy", width="content")
+
+
+def share_menu(sheet: Sheet) -> None:
+    scenario = sheet.scenario
+    downloads = [
+        *sheet.downloads,
+        Download("Scenario (TOML)", ".toml", lambda: to_toml(scenario)),
+        Download(
+            "This view, to open offline (HTML)",
+            "-view.html",
+            lambda: saved_view(scenario.name, sheet.blocks, sheet.link),
+        ),
+    ]
+    menu = st.popover("Download", key="downloads", on_change="rerun")
+    if not menu.open:
+        return
+    with menu:
+        for download in downloads:
+            download_button(sheet, download, type="tertiary", key=f"menu{download.suffix}")
+        st.caption("The link holds everything on this page:")
+        st.code(sheet.link, language=None, width=340)
+        if urlsplit(sheet.link).hostname in ("localhost", "127.0.0.1", "::1"):
+            st.caption(
+                "It points to this computer. A colleague pastes it under “Open a link or file” in"
+                " their own Laneflow. For someone without it, save the view.",
+                width=340,
+            )
+
+
+def download_button(sheet: Sheet, download: Download, **options: Any) -> None:
+    """The file is made only when the button is pressed."""
+    stem = re.sub(r"\W+", "-", sheet.scenario.name.lower()).strip("-")[:60] or "laneflow"
+    st.download_button(
+        download.label,
+        download.make,
+        file_name=stem + download.suffix,
+        icon=":material/download:",
+        on_click="ignore",
+        **options,
+    )

@@ -1,0 +1,103 @@
+"""The main area of a page. It notes what it shows, so that the view can be saved as a file."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import streamlit as st
+from markupsafe import Markup
+
+from dashboard.exports.offline import Block, Figures
+from dashboard.ui import state
+from dashboard.ui.text import for_the_page, plain
+from scenarios.errors import InputError
+from scenarios.spec.display import Display
+from scenarios.spec.schema import Scenario
+from scenarios.spec.workspace import View, Workspace
+
+_CHART_CONFIG = {
+    "displaylogo": False,
+    "scrollZoom": False,  # or a picture would catch the wheel that was scrolling the page
+    "modeBarButtonsToRemove": [
+        "select2d",
+        "lasso2d",
+        "autoScale2d",
+        "sendDataToCloud",
+        "sendChartToCloud",
+    ],
+}
+
+
+class Download(NamedTuple):
+    label: str
+    suffix: str  # of the file name
+    make: Callable[[], bytes | str]
+
+
+@dataclass
+class Sheet:
+    workspace: Workspace
+    link: str
+    blocks: list[Block] = field(default_factory=list)
+    downloads: list[Download] = field(default_factory=list)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.workspace.scenario
+
+    @property
+    def view(self) -> View:
+        return self.workspace.view
+
+    @property
+    def display(self) -> Display:
+        return Display.of(self.view)
+
+    def answer(self, sentence: str) -> None:
+        (st.header if len(sentence) < 170 else st.subheader)(plain(sentence), anchor=False)
+        self._note("h2", sentence)
+
+    def heading(self, text: str, about: str | None = None) -> None:
+        st.subheader(plain(text), anchor=False)
+        self._note("h3", text)
+        if about:
+            self.aside(about)
+
+    def text(self, text: str) -> None:
+        st.markdown(plain(text))
+        self._note("p", text)
+
+    def aside(self, text: str) -> None:
+        st.caption(plain(text))
+        self._note("p", text)
+
+    def warn(self, sentences: Iterable[str]) -> None:
+        sentences = list(sentences)
+        if sentences:
+            texts = [for_the_page(sentence, self.display) for sentence in sentences]
+            st.warning("  \n".join(texts), icon=":material/info:")
+        for sentence in sentences:
+            self._note("p", sentence)
+
+    def markup(self, piece: Markup) -> None:
+        st.html(str(piece))
+        self.blocks.append(piece)
+
+    def figures(self, figures: Figures) -> None:
+        """Side by side, and one under the other on a phone."""
+        per_row = 3 if len(figures) in (3, 5, 6) else min(len(figures), 2)
+        place = sum(not isinstance(block, Markup) for block in self.blocks)
+        for first in range(0, len(figures), per_row):
+            row = enumerate(figures[first : first + per_row], first)
+            for column, (number, (title, figure)) in zip(st.columns(per_row), row, strict=False):
+                if title:
+                    column.markdown(f"**{plain(title)}**")
+                column.plotly_chart(figure, config=_CHART_CONFIG, key=f"figure.{place}.{number}")
+        self.blocks.append(figures)
+
+    def _note(self, tag: str, text: str) -> None:
+        self.blocks.append(Markup("<{0}>{1}</{0}>").format(tag, text))
+
+
+def complain(error: InputError) -> None:
+    st.error(for_the_page(str(error), state.current().display), icon=":material/error:")

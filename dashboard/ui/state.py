@@ -1,0 +1,93 @@
+"""One visitor's work. The address bar holds all of it that is valid, and leads on going back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from dashboard.ui.text import for_the_page, plain
+from scenarios.errors import InputError
+from scenarios.results.result import Result
+from scenarios.spec import links
+from scenarios.spec.checking import check_scenario
+from scenarios.spec.display import Display
+from scenarios.spec.editing import Changes, Draft, changed_draft, to_draft
+from scenarios.spec.files import DEFAULT_PRESET, preset
+from scenarios.spec.schema import Scenario
+from scenarios.spec.workspace import Variant, Workspace
+
+
+@dataclass
+class Session:
+    workspace: Workspace  # the last valid state, which the page shows
+    draft: Draft  # the scenario as the sidebar has it, valid or not
+    problem: str = ""  # why the draft is not valid, as Markdown
+    notice: str = ""  # why something could not be opened, until the next change
+    token: str = ""  # what the address bar was last given
+    changed: bool = False  # since then
+    next_page: str | None = None
+    opened: Result | None = None  # an uploaded result, shown as it was stored
+    uploads: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def display(self) -> Display:
+        return Display.of(self.workspace.view)
+
+    def edit(self, changes: Changes) -> None:
+        self.revise(changed_draft(self.draft, changes))
+
+    def revise(self, draft: Draft) -> None:
+        """A draft that is not valid stays in the sidebar, so that nothing typed is lost."""
+        self.draft = draft
+        try:
+            self.use(check_scenario(draft))
+        except InputError as error:
+            self.problem = for_the_page(
+                f"{error} The page shows the last valid settings.", self.display
+            )
+
+    def use(self, scenario: Scenario) -> None:
+        self._update(scenario=scenario)
+        self.draft, self.problem = to_draft(scenario), ""
+
+    def start_over(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.use(workspace.scenario)
+
+    def look(self, **changes: Any) -> None:
+        self._update(view=self.workspace.view.model_copy(update=changes))
+
+    def compare(self, variants: tuple[Variant, ...]) -> None:
+        self._update(variants=variants)
+
+    def refuse(self, error: InputError) -> None:
+        self.notice = plain(str(error))
+
+    def _update(self, **parts: Any) -> None:
+        self.workspace = self.workspace.model_copy(update=parts)
+        self.changed, self.notice = True, ""
+
+
+def current() -> Session:
+    if "session" not in st.session_state:
+        scenario = preset(DEFAULT_PRESET)
+        st.session_state["session"] = Session(Workspace(scenario=scenario), to_draft(scenario))
+    return st.session_state["session"]
+
+
+def follow_address() -> Session:
+    """Open what the address holds if it has changed by itself, then write the state back to it."""
+    session, token = current(), st.query_params.get(links.PARAMETER)
+    # After two quick edits the browser may still report the address from before the first.
+    if token is not None and token != session.token and not session.changed:
+        session.token = token
+        try:
+            session.start_over(links.from_token(token))
+        except InputError as error:
+            session.refuse(error)
+    elif token is None or session.changed:
+        session.token = links.to_token(session.workspace)
+        if token != session.token:
+            st.query_params[links.PARAMETER] = session.token
+    session.changed = False
+    return session

@@ -1,0 +1,51 @@
+"""When a closure or a speed zone stands, in clock times."""
+
+import datetime
+from functools import partial
+
+import streamlit as st
+
+from dashboard.ui import state
+from dashboard.ui.controls import bound
+from scenarios.analysis.counted import with_job_times
+from scenarios.spec import clock
+from scenarios.spec.editing import value_at
+
+
+def time_slider(path: str, label: str) -> None:
+    session = state.current()
+    item, scenario = value_at(session.draft, path), session.workspace.scenario
+    end_min = scenario.duration_min
+    ends = (item["from_min"], end_min if item["to_min"] is None else item["to_min"])
+    step = next(step for step in (5, 15, 30, 60, 180) if end_min / step <= 72)
+    minutes = sorted({*range(0, int(end_min), step), end_min, *ends})
+    # The slider goes by its labels, so times that round to the same minute share one.
+    labels = {clock.text_with_day(scenario.start_min + minute): minute for minute in minutes}
+    if len(labels) < 2:
+        return
+
+    def report(new: tuple[str, str]) -> None:
+        session.edit({f"{path}.from_min": labels[new[0]], f"{path}.to_min": labels[new[1]]})
+
+    shown = tuple(clock.text_with_day(scenario.start_min + minute) for minute in ends)
+    key = f"{path}.times:{scenario.start_time}:{end_min}"
+    st.select_slider(label, list(labels), value=shown, **bound(key, shown, report))
+
+
+def clock_inputs(number: int, key: str) -> None:
+    """From and until, for a closure anywhere in the day; it may run past midnight."""
+    session = state.current()
+    closure, scenario = session.draft["closure"][number], session.workspace.scenario
+    ends = [scenario.start_min + closure[end] for end in ("from_min", "to_min")]
+
+    def report(which: int, time: datetime.time) -> None:
+        start, end = (60 * time.hour + time.minute if i == which else ends[i] for i in (0, 1))
+        whole_days = (ends[1] - ends[0] - 1) // clock.MINUTES_PER_DAY
+        length_min = (end - start - 1) % clock.MINUTES_PER_DAY + 1
+        length_min += max(whole_days, 0) * clock.MINUTES_PER_DAY
+        session.use(with_job_times(scenario, number, start % clock.MINUTES_PER_DAY, length_min))
+
+    for which, label in enumerate(("From", "Until")):
+        time = datetime.time.fromisoformat(clock.text(ends[which]))
+        tied = bound(f"{key}.{number}.{label}", time, partial(report, which))
+        st.time_input(label, format="24h", required=True, width=105, **tied)

@@ -1,0 +1,36 @@
+"""Why believe it? The manual's validation page, so that its figures stand in one place."""
+
+import base64
+import re
+from functools import cache
+from pathlib import Path
+
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
+from dashboard.ui.sheet import Sheet
+
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries its own copy; a checkout has the manual beside the package.
+_DOCS = next(folder for folder in (_PACKAGE / "docs", _PACKAGE.parent / "docs") if folder.is_dir())
+
+
+def show(sheet: Sheet) -> None:
+    sheet.markup(_validation())
+
+
+@cache
+def _validation() -> Markup:
+    def embedded(found: re.Match[str]) -> str:
+        return (
+            f"](data:image/png;base64,{base64.b64encode((_DOCS / found[1]).read_bytes()).decode()})"
+        )
+
+    text = (_DOCS / "validation.md").read_text(encoding="utf-8")
+    text = re.sub(r"\]\((images/[\w-]+\.png)\)", embedded, text)
+    text = re.sub(
+        r"\[([^\]]+)\]\([\w./-]+\.(?:md|py)[^)]*\)", r"\1", text
+    )  # other pages are not here
+    body = MarkdownIt("commonmark").enable("table").render(text)
+    body = body.replace("<table>", '<div class="lf-scroll"><table class="lf-table">')
+    return Markup(f'<div class="lf-manual">{body.replace("</table>", "</table></div>")}</div>')

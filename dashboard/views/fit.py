@@ -1,0 +1,94 @@
+"""Fit the speed-density curve to the user's detector data."""
+
+import streamlit as st
+
+from dashboard.figures import theory
+from dashboard.markup import render
+from dashboard.ui import state
+from dashboard.ui.controls import acting
+from dashboard.ui.sheet import Sheet
+from dashboard.ui.uploads import FILE_TYPES, Upload, bullet_list
+from scenarios.analysis.calibration import Calibration, calibrate, changes_for
+from scenarios.detectors import CurveFit
+from scenarios.detectors.options import LANE_ONE, SPEED_UNITS
+from scenarios.spec.display import Display
+from scenarios.spec.editing import changed
+
+
+def show(sheet: Sheet) -> None:
+    session = state.current()
+    st.file_uploader(
+        "Detector data with flow and speed, by lane if you have it (CSV, TSV or Excel)",
+        FILE_TYPES,
+        key="detector_file",
+        on_change=acting(_load, session),
+    )
+    upload: Upload[Calibration] | None = session.uploads.get("detector")
+    if upload is None:
+        sheet.answer("Teach Laneflow how fast your road is, and how much it carries.")
+        sheet.text(
+            "Upload a detector's flows and speeds. Laneflow fits its speed-density curve to them,"
+            " tests the fit on data that it has not seen, and uses it in your scenario with one"
+            " click. To tell the capacity, the data must include some congestion."
+        )
+        return
+    upload.show_questions(lambda: None)
+    if upload.content:
+        _findings(sheet, session, upload.content)
+        data = upload.content.data
+        columns = {name: name for name in data.numeric_columns}
+        pickers = {
+            "flow_column": ("Flow column", columns),
+            "speed_column": ("Speed column", columns),
+            "speed_unit": ("Speeds are in", SPEED_UNITS),
+            "lane_one": ("Lane 1 is", LANE_ONE if upload.content.by_lane else {}),
+            "sheet": ("Sheet", {name: name for name in data.sheets}),
+        }
+        sheet.heading("How the file was read")
+        bullet_list([*data.understood, *data.warnings])
+        upload.corrections(pickers, lambda: None)
+    elif upload.answers:
+        upload.corrections(
+            {name: (name.replace("_", " ").capitalize(), {}) for name in upload.answers},
+            lambda: None,
+        )
+
+
+def _load(session: state.Session) -> None:
+    file = st.session_state["detector_file"]
+    session.uploads.pop("detector", None)
+    if file is not None:
+        session.uploads["detector"] = Upload(file.name, file.getvalue(), calibrate)
+        session.uploads["detector"].read()
+
+
+def _findings(sheet: Sheet, session: state.Session, calibration: Calibration) -> None:
+    fit, display = calibration.fit, sheet.display
+    speed = f"Free traffic runs at {display.amount(fit.free_speed_kmh, 'kmh')}"
+    if fit.capacity_veh_h:
+        sheet.answer(f"{speed}, and a lane carries {display.amount(fit.capacity_veh_h, 'veh_h')}.")
+    else:
+        sheet.answer(f"{speed}. The capacity cannot be told: these data never reach congestion.")
+    sheet.aside(fit.message)
+    changes = changes_for(fit)
+    if changed(sheet.scenario, changes) == sheet.scenario:
+        st.success("Your scenario and its link now use this fit.", icon=":material/check:")
+    else:
+        label = "Use this fit in my scenario" if fit.curve else "Use this speed in my scenario"
+        st.button(label, type="primary", on_click=acting(session.edit, changes))
+    sheet.figures(theory.fitted(calibration.data.points, fit, display))
+    fits = {"All lanes": fit} | {f"Lane {lane}": one for lane, one in calibration.by_lane.items()}
+    header = ["", "Free speed", "Capacity per lane", "Typical error", "On data left out"]
+    sheet.markup(
+        render("table", header=header, rows=[_row(*item, display) for item in fits.items()])
+    )
+    sheet.aside(f"The error is the root mean square in speed. Left out: {fit.holdout}")
+
+
+def _row(name: str, fit: CurveFit, display: Display) -> list[dict[str, str]]:
+    capacity = display.amount(fit.capacity_veh_h, "veh_h") if fit.capacity_veh_h else "unknown"
+    errors = (display.amount(error, "kmh") for error in (fit.rms_kmh, fit.holdout_rms_kmh))
+    return [
+        {"text": text}
+        for text in (name, display.amount(fit.free_speed_kmh, "kmh"), capacity, *errors)
+    ]

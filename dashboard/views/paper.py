@@ -1,0 +1,184 @@
+"""The paper's figures, live, each beside its equation and a few plain sentences."""
+
+import streamlit as st
+
+from dashboard.figures import fields, theory
+from dashboard.figures.panels import lane_panels, scale_for
+from dashboard.markup.results import colour_key
+from dashboard.ui import running, state
+from dashboard.ui.controls import acting, slider, view_choice
+from dashboard.ui.sheet import Sheet
+from scenarios.analysis import paper
+from scenarios.spec.files import preset
+from scenarios.spec.schema import Scenario
+from scenarios.words import joined
+
+_REDUCED = (
+    r"\frac{\partial\rho_i}{\partial t}+\frac{\partial(\rho_i\mathcal V_i)}{\partial r}"
+    r"=\sum_k\frac{\partial}{\partial r}\Big(\mathcal D_k\frac{\partial\rho_k}{\partial r}\Big)"
+    r"+\text{lane changes}"
+)
+
+
+def show(sheet: Sheet) -> None:
+    view_choice("topic", {name: label for name, (label, _) in _TOPICS.items()})
+    _TOPICS[sheet.view.topic][1](sheet)
+    sheet.aside(
+        "D. Helbing and A. Greiner, “Modeling and simulation of multi-lane traffic flow”, 1997."
+        " Every figure here is computed afresh."
+    )
+
+
+def _figure_1(sheet: Sheet) -> None:
+    sheet.answer("The fuller a lane, the slower it moves.")
+    sheet.figures([("", theory.equilibrium_speed(paper.lane_curves(), sheet.display))])
+    sheet.text(
+        "Drivers keep their desired speed V₀ until the gap to the vehicle ahead allows only W. The"
+        " paper draws its curve through data of the Dutch A9 but gives no formula, so this is the"
+        " same group's later one, with its standard values. It runs faster than the A9 in dense"
+        " traffic; “Fit your road” adapts it to your own data."
+    )
+    st.latex(
+        r"V^e=\frac{2V_0}{1+\sqrt{1+4V_0^2/W^2}},\quad W\propto\frac1T\Big(\frac1\rho-\frac1{\rho_{max}}\Big)"
+    )
+
+
+def _figure_2(sheet: Sheet) -> None:
+    sheet.answer("Traffic has a pressure, which keeps drivers from packing tighter than a jam.")
+    sheet.figures([("", theory.pressure_slope(paper.lane_curves(), sheet.display))])
+    sheet.text(
+        "The pressure P comes from the spread θ of the speeds. With the room s that each vehicle"
+        " claims, its slope shoots up at the jam density, as in the paper. At middling densities"
+        " the slope is negative, and the equations would have no stable solution at any scale."
+        " Laneflow therefore puts a floor under it: a departure from the paper."
+    )
+    st.latex(
+        r"\mathcal P=\frac{\rho\,\theta}{1-\rho\,s},\quad s=\frac1{\rho_{max}}+0.8\,\mathrm s\cdot V"
+    )
+
+
+def _experiment(sheet: Sheet, scenario: Scenario) -> None:
+    with st.container():
+        result = running.result_of(scenario)
+    panels = lane_panels(result, "density", sheet.display)
+    scale = scale_for(panels, "density", sheet.display)
+    sheet.figures(fields.pictures(panels, scale, as_surface=True))
+    sheet.markup(colour_key(scale, "Drag to turn the surfaces."))
+    _open_button(scenario, "Open this in the simulator")
+
+
+def _open_button(scenario: Scenario, label: str) -> None:
+    session = state.current()
+
+    def open_it() -> None:
+        session.use(scenario)
+        session.next_page = ""
+
+    st.button(label, on_click=acting(open_it))
+
+
+def _figure_3(sheet: Sheet) -> None:
+    scenario, display = preset("paper-above-capacity"), sheet.display
+    front, closure = paper.jam_front(scenario), scenario.closure[0]
+    backwards = display.amount(-front.speed_kmh, "kmh", 2)
+    sheet.answer(
+        "Above capacity, a jam grows backwards on both lanes, and dissolves after reopening."
+    )
+    sheet.text(
+        f"The {display.side('right')} lane is closed from {display.length(closure.from_km)} to"
+        f" {display.length(closure.to_km)} between 00:10 and 01:00. Traffic is densest where drivers"
+        " squeeze into the open lane, and light beyond the closure."
+    )
+    _experiment(sheet, scenario)
+    sheet.heading("Why the jam moves backwards")
+    words, picture = st.columns([2, 3])
+    with words:
+        sheet.text(
+            f"Every vehicle moves forwards, but {display.amount(front.arriving[1], 'veh_h')} arrive"
+            f" and only {display.amount(front.queued[1], 'veh_h')} get past. The rest join the back"
+            " of the queue, each a little further up the road than the one before. So the tail"
+            f" travels against the traffic, at {backwards}: the flow that is lost, over the density"
+            " that is gained."
+        )
+        st.latex(
+            r"c=\frac{Q_\text{queue}-Q_\text{arriving}}{\rho_\text{queue}-\rho_\text{arriving}}<0"
+        )
+    with picture:
+        sheet.figures([("", theory.jam_front(front, display))])
+    sheet.text("It follows from the reduced model, which only says that no vehicle is lost:")
+    st.latex(_REDUCED)
+
+
+def _figure_4(sheet: Sheet) -> None:
+    sheet.answer("Below capacity there is no jam, only a fuller lane that slowly evens out.")
+    sheet.text(
+        "The same closure with a quarter of the density. One lane can carry everyone. Drivers are"
+        " slow to return, by Sparmann's law below. When the lane reopens, the bunch drifts on as a"
+        " fading wave, slower than the vehicles in it."
+    )
+    _experiment(sheet, preset("paper-below-capacity"))
+    st.latex(r"\frac1{\tau_i^\pm}=\beta_i^\pm\,\rho_i\,(\rho_{max}-\rho_{i\pm1})")
+
+
+def _speeds(sheet: Sheet) -> None:
+    session, unit = state.current(), sheet.display.unit("veh_km")
+    sheet.answer("As a road fills, speeds fall and draw together.")
+    slider(
+        "kinetic_density",
+        f"Density per lane ({unit.label})",
+        min(max(round(sheet.view.kinetic_density_veh_km * unit.per_metric), 2), 60),
+        lambda value: session.look(kinetic_density_veh_km=round(value / unit.per_metric, 2)),
+        min_value=2,
+        max_value=60,
+    )
+    speeds = paper.speed_distributions(sheet.scenario, sheet.view.kinetic_density_veh_km)
+    sheet.figures([("", theory.speed_distributions(speeds, sheet.display))])
+    sheet.text(
+        "This is the level beneath all the rest, solved for the road and rules in the sidebar: how"
+        " many drivers go at each speed, as they speed up, brake, pass and change lane. The paper"
+        " then assumes a bell curve (dotted) to reach its equations for density and mean speed."
+    )
+    if (speeds.desired_share < 1).any():
+        sheet.aside(
+            "At this density, braking alone cannot slow traffic as much as is measured. Laneflow"
+            " also lowers the speeds that drivers aim for, which is its own assumption."
+        )
+    st.latex(
+        r"\frac{\partial}{\partial v}\Big(\hat\rho_i\frac{v_0-v}{\tau}\Big)"
+        r"=\text{braking}+\text{passing}+\text{lane changes}"
+    )
+
+
+def _waves(sheet: Sheet) -> None:
+    with running.progress_bar("Simulating a ring road at each density…") as progress:
+        waves = paper.waves(sheet.scenario, progress)
+    unit = sheet.display.unit("veh_km")
+    bands = [
+        f"{a * unit.per_metric:.0f}–{b * unit.per_metric:.0f}" for a, b in waves.unstable_veh_km
+    ]
+    sheet.answer(
+        f"At {joined(bands)} {unit.label} per lane, a small disturbance grows into stop-and-go."
+        if bands
+        else "On this road, small disturbances die away at every density."
+    )
+    sheet.figures([("", theory.unstable_band(waves, sheet.display))])
+    sheet.text(
+        "In the full model, drivers take time to adapt. Where speed falls steeply with density, they"
+        " brake late and too hard, and a ripple becomes a jam. The shaded band is where linear"
+        " analysis finds that; each dot is an hour on a ring with the sidebar's road and rules. At"
+        " the band's edges, waves grow too slowly to show within the hour."
+    )
+    st.latex(
+        r"\text{unstable where}\quad\rho\,\Big|\frac{dV^e}{d\rho}\Big|>\sqrt{\frac{d\mathcal P}{d\rho}}"
+    )
+    _open_button(preset("stop-and-go-ring"), "Watch a ring road in the simulator")
+
+
+_TOPICS = {
+    "figure-1": ("Figure 1", _figure_1),
+    "figure-2": ("Figure 2", _figure_2),
+    "figure-3": ("Figure 3", _figure_3),
+    "figure-4": ("Figure 4", _figure_4),
+    "speeds": ("Spread of speeds", _speeds),
+    "waves": ("Stop-and-go", _waves),
+}

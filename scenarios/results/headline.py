@@ -1,0 +1,34 @@
+"""A result in one sentence."""
+
+from scenarios.results.result import Result
+from scenarios.spec import clock
+from scenarios.spec.display import Display, duration
+
+_NOTICEABLE_MIN = 0.1
+
+
+def headline(result: Result, display: Display) -> str:
+    scenario, summary = result.scenario, result.summary
+
+    def at(minute: float) -> str:
+        return clock.text_with_day(scenario.start_min + minute)
+
+    delayed = summary.worst_delay_min >= _NOTICEABLE_MIN
+    lose = f"drivers lose up to {duration(summary.worst_delay_min)}"
+    if summary.vehicles.initial + summary.vehicles.arrived == 0:
+        return "The road is empty, so there is no queue and no delay."
+    if summary.max_queue_at_min is None:
+        if result.series.waiting_veh.any():
+            return "The road keeps flowing, but vehicles have to wait on an on-ramp."
+        return f"No queue forms; {lose}." if delayed else "No queue forms, and nobody is delayed."
+    if scenario.road.ring and not scenario.closure:
+        speeds = result.speed_kmh[-1]
+        slowest, fastest = (
+            display.amount(float(v), "kmh", 2) for v in (speeds.min(), speeds.max())
+        )
+        return f"Traffic jams by itself: at the end, speeds range from {slowest} to {fastest}."
+    ends = "is still there when the run ends"
+    if summary.queue_cleared_min is not None:
+        ends = f"is gone by {at(summary.queue_cleared_min)}"
+    queue = f"reaches {display.length(summary.max_queue_km)} at {at(summary.max_queue_at_min)}"
+    return f"The queue {queue} and {ends}" + (f"; {lose}." if delayed else ".")
