@@ -1,0 +1,1 @@
+"""Other ways to simulate a lane closure, behind one description of the job."""

@@ -1,0 +1,89 @@
+"""What every simulator is given, and what it hands back."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engine.curve import Floats
+from engine.inputs import Closure, Profile
+from scenarios.results.problem import problem_of, road_capacity_veh_h
+from scenarios.spec.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Job:
+    """A straight road with one closure on its slow side, full of its first demand at minute 0."""
+
+    length_km: float
+    lanes: int
+    free_kmh: float
+    jam_veh_km: float  # of one lane
+    capacity_veh_h: float  # of the open road
+    duration_min: float
+    demand: Profile
+    closure: Closure
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        problem, limit_kmh = problem_of(scenario), scenario.road.speed_limit_kmh
+        if limit_kmh is None or len(problem.closures) != 1 or not problem.closures[0].on_slow_side:
+            raise ValueError("A job needs a speed limit and one closure, on the slow side.")
+        return cls(
+            length_km=problem.length_km,
+            lanes=problem.traffic.lanes,
+            free_kmh=limit_kmh,
+            jam_veh_km=problem.traffic.curve.jam_veh_km,
+            capacity_veh_h=road_capacity_veh_h(scenario),
+            duration_min=problem.duration_min,
+            demand=problem.demand,
+            closure=problem.closures[0],
+        )
+
+    def left_open(self) -> Self:
+        """The baseline for delay: the same road, with a closure that comes too late to matter."""
+        late_min = self.duration_min + 1
+        return replace(self, closure=self.closure._replace(from_min=late_min, to_min=late_min + 1))
+
+    @property
+    def edges_km(self) -> tuple[float, ...]:
+        """The ends of the road before, beside and after the closure."""
+        return 0.0, self.closure.from_km, self.closure.to_km, self.length_km
+
+    @property
+    def demand_steps(self) -> list[tuple[float, float, float]]:
+        """(from minute, to minute, vehicles/h)."""
+        steps = (*self.demand, (self.duration_min, 0.0))
+        return [(start, end, flow) for (start, flow), (end, _) in pairwise(steps)]
+
+    def free_trip_min(self, distance_km: float) -> float:
+        return 60 * distance_km / self.free_kmh
+
+    @property
+    def fill_s(self) -> int:
+        """A peer starts empty, so it starts this much earlier: time for slow drivers to cross."""
+        return 60 * math.ceil(1.5 * self.free_trip_min(self.length_km))
+
+    def clock_s(self, minute: float) -> float:
+        """When a peer sees a change. What holds at minute 0 holds while the road fills, too."""
+        return self.fill_s + 60 * minute if minute > 0 else 0.0
+
+
+class Sightings(NamedTuple):
+    """Vehicles seen at regular times."""
+
+    time_min: Floats
+    position_km: Floats
+    speed_kmh: Floats
+
+
+class Outcome(NamedTuple):
+    time_min: Floats
+    exited_veh: Floats  # over the end of the road, since minute 0
+    elapsed_s: float  # spent on simulating alone
+    sightings: Sightings | None = None
+
+    def exited_by(self, minutes: Floats | tuple[float, ...]) -> Floats:
+        return np.interp(minutes, self.time_min, self.exited_veh)

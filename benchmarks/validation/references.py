@@ -1,0 +1,89 @@
+"""What a rush at a closure costs by queueing theory, by UXsim and by SUMO."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from benchmarks.peers import measures, sumo_peer, uxsim_peer
+from benchmarks.peers.job import Job, Outcome
+from engine.curve import Curve, Floats, capacity_point, equilibrium_speed_kmh
+
+SUMO_HEADWAY_S = Curve().headway_s
+_SETTLING_MIN = 5  # left out of a measured discharge, at both ends of the queue's life
+
+
+class Reference(NamedTuple):
+    name: str
+    discharge_veh_h: float
+    delay_veh_h: float
+    worst_delay_min: float
+    cleared_min: float
+    time_min: Floats
+    queue_km: Floats
+
+
+def by_theory(job: Job) -> Reference:
+    """A point queue for the times, and kinematic waves for the length. The demand is one rush."""
+    (_, _, calm_veh_h), (from_min, to_min, rush_veh_h), (_, _, after_veh_h) = job.demand_steps
+    if calm_veh_h != after_veh_h:
+        raise ValueError("The traffic must be the same before and after the rush.")
+    discharge_veh_h = job.closure.capacity_veh_h
+    excess_veh = (rush_veh_h - discharge_veh_h) * (to_min - from_min) / 60
+    lasts_min = to_min - from_min + 60 * excess_veh / (discharge_veh_h - calm_veh_h)
+    forms_min = from_min + job.free_trip_min(job.closure.from_km)
+
+    calm, rush = (_density_veh_km(job, flow, queued=False) for flow in (calm_veh_h, rush_veh_h))
+    queued = _density_veh_km(job, discharge_veh_h, queued=True)
+    tail_kmh = (rush_veh_h - discharge_veh_h) / (queued - rush)
+    end_of_rush_kmh = (rush_veh_h - calm_veh_h) / (rush - calm)
+    grows_min = (to_min - from_min) / (1 + tail_kmh / end_of_rush_kmh)
+    return Reference(
+        name="theory",
+        discharge_veh_h=discharge_veh_h,
+        delay_veh_h=excess_veh * lasts_min / 60 / 2,
+        worst_delay_min=60 * excess_veh / discharge_veh_h,
+        cleared_min=forms_min + lasts_min,
+        time_min=forms_min + np.array([0, grows_min, lasts_min]),
+        queue_km=np.array([0, tail_kmh * grows_min / 60, 0]),
+    )
+
+
+def by_uxsim(job: Job) -> Reference:
+    # Platoons of five would leave most 100 m cells of a queue empty.
+    closed = uxsim_peer.simulate(job, platoon_veh=1, watch=True)
+    return _measured("UXsim", job, closed, uxsim_peer.simulate(job.left_open(), platoon_veh=1))
+
+
+def by_sumo(job: Job) -> Reference:
+    closed = sumo_peer.simulate(job, SUMO_HEADWAY_S, watch=True)
+    return _measured("SUMO", job, closed, sumo_peer.simulate(job.left_open(), SUMO_HEADWAY_S))
+
+
+def _density_veh_km(job: Job, flow_veh_h: float, queued: bool) -> float:
+    """Of the whole road, with its lanes equally full and on the equilibrium curve."""
+    curve = Curve(jam_veh_km=job.jam_veh_km)
+
+    def surplus_veh_h(density: float) -> float:
+        return (
+            job.lanes * density * equilibrium_speed_kmh(density, job.free_kmh, curve) - flow_veh_h
+        )
+
+    critical, _ = capacity_point(job.free_kmh, curve)
+    return job.lanes * brentq(surplus_veh_h, critical, job.jam_veh_km if queued else 0)
+
+
+def _measured(name: str, job: Job, closed: Outcome, baseline: Outcome) -> Reference:
+    assert closed.sightings is not None
+    queue_km = measures.queue_km(job, closed.sightings)
+    forms_min, cleared_min = measures.queue_minutes(queue_km)
+    standing_min = (forms_min + _SETTLING_MIN, cleared_min - _SETTLING_MIN)
+    return Reference(
+        name=name,
+        discharge_veh_h=measures.discharge_veh_h(job, closed, *standing_min),
+        delay_veh_h=measures.delay_veh_h(closed, baseline),
+        worst_delay_min=measures.worst_delay_min(closed, baseline),
+        cleared_min=cleared_min,
+        time_min=np.arange(len(queue_km), dtype=float),
+        queue_km=queue_km,
+    )
