@@ -10,7 +10,6 @@ _USUAL_COMPILE_S = 15
 
 
 def wait_for_engine() -> None:
-    server.start()
     began, bar = time.monotonic(), st.empty()
     while not server.ready.wait(0.1):
         waited_s = time.monotonic() - began

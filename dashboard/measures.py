@@ -52,7 +52,7 @@ class Measure:
         return "–" if value is None else self.format(value, result, display)
 
     def explain(self, display: Display) -> str:
-        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh", 2))
+        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh"))
 
     def change(self, result: Result, reference: Result, display: Display) -> str:
         """How a result differs from the reference, with a sign; nothing if they print the same."""
@@ -67,7 +67,7 @@ class Measure:
         return f"{'+' if new > old else '−'}{size}"
 
 
-HEADLINE_MEASURES = (
+MEASURES = (
     Measure(
         "max_queue_km",
         "Longest queue",
@@ -102,9 +102,6 @@ HEADLINE_MEASURES = (
         "A rough figure from the mean speeds, as if all were petrol cars. It is negative where"
         " traffic only slows to a more economical speed.",
     ),
-)
-MEASURES = (
-    *HEADLINE_MEASURES,
     Measure("extra_fuel_l", "Extra fuel", _in_unit("l"), "The petrol that gives the extra CO₂."),
     Measure(
         "queue_cleared_min",
@@ -138,3 +135,17 @@ MEASURES = (
         "For each vehicle, by choice or forced, over the whole run.",
     ),
 )
+
+
+def headline_measures(result: Result) -> list[Measure]:
+    """Delay is measured against the open road, so it says nothing about the open road itself."""
+    keys = ("max_queue_km", "worst_delay_min", "delay_veh_h", "cost", "extra_co2_kg")
+    if not result.scenario.is_obstructed:
+        keys = (
+            "max_queue_km",
+            "queue_cleared_min",
+            "total_time_veh_h",
+            "road_capacity_veh_h",
+            "lane_changes_per_veh_km",
+        )
+    return [measure for measure in MEASURES if measure.key in keys]

@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 from dashboard import sidebar
 from dashboard.markup import asset
@@ -37,21 +37,20 @@ ROUTES = {
 def show() -> None:
     pages = {
         path: st.Page(
-            partial(_frame, path),
+            lambda: None,  # drawn below: inside a page, the sidebar would be new on each
             title=f"{route.title} · Laneflow",
             url_path=path or "simulate",
             default=not path,
         )
         for path, route in ROUTES.items()
     }
-    st.session_state["pages"] = pages
-    st.navigation(list(pages.values()), position="hidden").run()
+    _frame(st.navigation(list(pages.values()), position="hidden").url_path, pages)
 
 
-def _frame(path: str) -> None:
+def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('page.css')}</style>")
     st.logo(str(asset("logo.svg")), size="large", icon_image=None)
-    session, pages = state.follow_address(), st.session_state["pages"]
+    session = state.follow_address()
     query = {links.PARAMETER: links.to_token(session.workspace)}
     if session.next_page is not None:
         wanted, session.next_page = session.next_page, None
@@ -59,7 +58,7 @@ def _frame(path: str) -> None:
             st.switch_page(pages.get(wanted, pages[""]), query_params=query)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="frame"):
-        with st.container(horizontal=True, gap=None):
+        with st.container(horizontal=True, gap=None, key="menu"):
             for other, route in ROUTES.items():
                 st.page_link(pages[other], label=route.title, query_params=query)
         tools = st.container(horizontal=True, gap="xsmall", width="content")

@@ -1,11 +1,24 @@
-"""What all visitors of one running dashboard share: its settings and its compiled engine."""
+"""The web server, and what all its visitors share: its settings and its compiled engine."""
 
+import gzip
 import subprocess
 import sys
 import threading
+import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
-_FIRST_RUN = "from dashboard.server import run_once; run_once()"
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+_HERE = Path(__file__).parent
 
 
 @dataclass(frozen=True)
@@ -14,26 +27,49 @@ class Settings:
     store: str | None = None
     scheduler: str | None = None
 
+    @property
+    def base_path(self) -> str:
+        return urlsplit(self.base_url or "").path.rstrip("/")
+
+    @cached_property
+    def plotly_path(self) -> str:
+        return f"{self.base_path}/scripts/plotly-{metadata.version('plotly')}.js"
+
 
 settings = Settings()
 ready = threading.Event()
 compiling = threading.Event()
-_started = threading.Lock()
 
 
-def start(chosen: Settings | None = None) -> None:
-    """Get the engine ready in the background. Only the first call does anything."""
+def serve(chosen: Settings, host: str, port: int) -> None:
     global settings
-    if _started.acquire(blocking=False):
-        settings = chosen or settings
-        threading.Thread(target=_warm_up, daemon=True).start()
+    settings = chosen
+    threading.Thread(target=_warm_up, daemon=True).start()
+    config = dict(_flattened(tomllib.loads((_HERE / "streamlit.toml").read_text(encoding="utf-8"))))
+    config |= {"server.address": host, "server.port": port}
+    if settings.base_url:
+        config["browser.serverAddress"] = urlsplit(settings.base_url).hostname
+        config["server.baseUrlPath"] = settings.base_path.strip("/")
+    st.App(_HERE / "app.py", routes=[Route(settings.plotly_path, _plotly)]).run(config=config)
 
 
-def run_once() -> None:
-    from scenarios.results.running import run
-    from scenarios.spec.files import DEFAULT_PRESET, preset
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
-    run(preset(DEFAULT_PRESET))
+
+@cache
+def _packed_plotly() -> bytes:
+    return gzip.compress((resources.files("plotly") / "package_data/plotly.min.js").read_bytes(), 3)
+
+
+def _plotly(request: Request) -> Response:
+    """From the installed package, so that the page calls no other host."""
+    headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=31536000, immutable"}
+    return Response(_packed_plotly(), media_type="text/javascript", headers=headers)
 
 
 def _warm_up() -> None:
@@ -44,7 +80,10 @@ def _warm_up() -> None:
         if not is_on_disk(advance):
             # In this process the compiler would hog the interpreter, and the page would not load.
             compiling.set()
-            subprocess.run([sys.executable, "-P", "-c", _FIRST_RUN], capture_output=True)
-        run_once()
+            subprocess.run([sys.executable, "-P", "-m", "dashboard.warm_up"], capture_output=True)
+        from dashboard import warm_up
+
+        warm_up.run_once()
+        _packed_plotly()
     finally:
         ready.set()

@@ -62,5 +62,7 @@ def read_scenario(args: Namespace) -> tuple[Scenario, list[str]]:
 
     counts = read_count_file(args)
     series = counted.pick_series(counts, args.series)
-    scenario, notes = counted.with_counts(draft, series, args.day or counted.TYPICAL_WEEKDAY)
+    scenario, notes = counted.with_counts(
+        draft, series, args.day or counted.TYPICAL_WEEKDAY, Path(args.counts).name
+    )
     return scenario, [*counts.warnings, *notes]

@@ -39,7 +39,7 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
             "Method",
             f"Each window is simulated with the {scenario.model} multi-lane model of Helbing and"
             " Greiner (1997), so a queue carries over into the next hour. A queue is traffic slower"
-            f" than {display.amount(QUEUE_KMH, 'kmh', 2)}. The model is checked against theory and"
+            f" than {display.amount(QUEUE_KMH, 'kmh')}. The model is checked against theory and"
             " other simulators, not against queues measured at road works.",
         ),
         *(("Note", note) for note in (*job.notes, *plan.asked_result.summary.warnings)),
@@ -49,9 +49,7 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
 def _road(plan: Plan, display: Display) -> str:
     scenario, summary = plan.job.scenario, plan.asked_result.summary
     road = scenario.road
-    limit = (
-        f"limit {display.amount(road.speed_limit_kmh, 'kmh', 2)}, " if road.speed_limit_kmh else ""
-    )
+    limit = f"limit {display.amount(road.speed_limit_kmh, 'kmh')}, " if road.speed_limit_kmh else ""
     return (
         f"{display.length(road.length_km)}, {counted(road.lanes, 'lane')}, {limit}"
         f"{road.truck_share:.0%} trucks at {road.truck_car_equivalents:g} cars each. Lane rules:"

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from dashboard.figures import style
 from dashboard.figures.panels import Panel, Scale, thinned
 
-_CAMERA = {"eye": {"x": 1.35, "y": -1.15, "z": 0.8}, "center": {"x": 0, "y": 0, "z": -0.22}}
+_CAMERA = {"eye": {"x": 1.4, "y": -1.2, "z": 0.78}, "center": {"x": 0, "y": 0, "z": -0.3}}
 _LOWEST_TOP = 0.3  # of the colour scale: light traffic gets a lower box, so that its waves show
 
 
@@ -21,7 +21,7 @@ def surface(panel: Panel, scale: Scale, tallest: float) -> go.Figure:
         "yaxis": place_axis | {"nticks": 5},
         "zaxis": style.axis(scale.unit.label, range=[-height / 100, height], nticks=5),
     }
-    quiet = {"showspikes": False, "showbackground": False, "gridcolor": "rgba(135,147,160,0.45)"}
+    quiet = {"showspikes": False, "showbackground": False, "gridcolor": "#a9b3bd"}
     for settings in axes.values():
         del settings["automargin"]
         settings |= quiet | {"tickfont": {"size": 11}}
@@ -36,7 +36,7 @@ def surface(panel: Panel, scale: Scale, tallest: float) -> go.Figure:
     }
     scene = {"camera": _CAMERA, "aspectratio": {"x": 1.1, "y": 1.1, "z": 0.62}, **axes}
     margin = {"l": 0, "r": 0, "t": 0, "b": 0}
-    return style.figure([trace], 340, scene=scene, margin=margin, uirevision="turned")
+    return style.figure([trace], 340, scene=scene, margin=margin)
 
 
 def heat_map(panel: Panel, scale: Scale) -> go.Figure:

@@ -26,7 +26,7 @@ def queue_lengths(labels: Sequence[str], results: Sequence[Result], display: Dis
 
 def trip_times(labels: Sequence[str], results: Sequence[Result]) -> go.Figure:
     traces = _over_time(labels, results, [result.series.trip_min for result in results])
-    if len(results) == 1 and (results[0].scenario.closure or results[0].scenario.speed_zone):
+    if len(results) == 1 and results[0].scenario.is_obstructed:
         usual = results[0].series.usual_trip_min
         traces.append(style.line(traces[0]["x"], usual, "Open road", style.NEUTRAL, dash="dash"))
     return _chart(traces, results, style.axis("Trip time", "min", rangemode="tozero"))

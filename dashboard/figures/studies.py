@@ -6,22 +6,22 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboard.figures import style
+from scenarios.analysis.comparison import TIE_SECONDS_PER_VEHICLE
 from scenarios.analysis.studies.on_ramp import thresholds
 from scenarios.spec.display import POLICY_LABELS, Display
 from scenarios.spec.schema import Scenario
 
-Titled = list[tuple[str, go.Figure]]
 _RULE_LABELS = POLICY_LABELS | {"free": "Free to change"}
 _DASHES = ("solid", "dash", "dot")
 
 
-def pictures(name: str, rows: pd.DataFrame, scenario: Scenario, display: Display) -> Titled:
+def pictures(name: str, rows: pd.DataFrame, scenario: Scenario, display: Display) -> style.Figures:
     if name == "on-ramp":
         return _on_ramp(rows, scenario, display)
     return _closure_side(rows, display) if name == "closure-side" else _ring(rows, display)
 
 
-def _on_ramp(rows: pd.DataFrame, scenario: Scenario, display: Display) -> Titled:
+def _on_ramp(rows: pd.DataFrame, scenario: Scenario, display: Display) -> style.Figures:
     own = rows[(rows.lanes == scenario.road.lanes) & (rows.ramp_length_m == 300)]
     outcomes = [
         style.dots(cases.main_flow_veh_h, cases.ramp_flow_veh_h, label, colour, symbol=symbol)
@@ -47,12 +47,12 @@ def _on_ramp(rows: pd.DataFrame, scenario: Scenario, display: Display) -> Titled
     by_length = broken[broken.lanes == scenario.road.lanes]
     return [
         ("Your road, with a usual ramp", style.figure(outcomes, xaxis=main_axis, yaxis=ramp_axis)),
-        ("By merge length", loads(by_length, "ramp_length_m", lambda m: display.amount(m, "m", 2))),
+        ("By merge length", loads(by_length, "ramp_length_m", lambda m: display.amount(m, "m"))),
         ("By lanes", loads(broken[broken.ramp_length_m == 300], "lanes", "{} lanes".format)),
     ]
 
 
-def _closure_side(rows: pd.DataFrame, display: Display) -> Titled:
+def _closure_side(rows: pd.DataFrame, display: Display) -> style.Figures:
     def chart(measure: str, yaxis: dict) -> go.Figure:
         traces = []
         for (policy, cases), colour in zip(
@@ -67,9 +67,12 @@ def _closure_side(rows: pd.DataFrame, display: Display) -> Titled:
         xaxis = style.axis("Traffic", "vehicles/h")
         return style.figure(traces, 440, xaxis=xaxis, yaxis=yaxis, legend=legend)
 
+    # The axis spans at least a tie, so that it does not blow up fractions of a second.
+    tie = [-TIE_SECONDS_PER_VEHICLE, TIE_SECONDS_PER_VEHICLE]
+    delay_axis = style.axis("Extra seconds per vehicle", autorangeoptions={"include": tie})
     instead = f"closing {display.side('left')} instead of {display.side('right')}"
     return [
-        (f"Delay from {instead}", chart("delay_veh_h", style.axis("Extra seconds per vehicle"))),
+        (f"Delay from {instead}", chart("delay_veh_h", delay_axis)),
         (
             f"Forced lane changes from {instead}",
             chart("forced_changes", style.axis("Extra changes per vehicle")),
@@ -77,7 +80,7 @@ def _closure_side(rows: pd.DataFrame, display: Display) -> Titled:
     ]
 
 
-def _ring(rows: pd.DataFrame, display: Display) -> Titled:
+def _ring(rows: pd.DataFrame, display: Display) -> style.Figures:
     density = display.unit("veh_km")
 
     def chart(column: str, label: str) -> go.Figure:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
+from plotly.io.json import to_json_plotly
 
 # From free to jammed. Each scale darkens steadily, so that it reads without colour vision too.
 JAM = ("#e3f1f6", "#f9e08a", "#f4a347", "#d9503f", "#9c1c4b", "#5c1049")
@@ -18,6 +19,7 @@ NEUTRAL = "#8793a0"
 CLOSED = "#6f7b87"
 
 Trace = dict[str, Any]
+Figures = Sequence[tuple[str, go.Figure]]  # each with its title
 
 
 def figure(traces: Sequence[Trace], height: int = 340, **layout: Any) -> go.Figure:
@@ -32,6 +34,10 @@ def figure(traces: Sequence[Trace], height: int = 340, **layout: Any) -> go.Figu
     }
     frames = layout.pop("frames", None)
     return go.Figure(list(traces), shared | layout, frames, _validate=False)
+
+
+def to_json(figures: Figures) -> str:
+    return to_json_plotly([{"title": title, **one.to_dict()} for title, one in figures])
 
 
 def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:

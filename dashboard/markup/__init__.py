@@ -7,6 +7,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+FIGURE_ROW = Markup('<div>\n<div class="lf-figures"></div>\n</div>')  # plots.js fills it
+
 _TEMPLATES = Environment(
     loader=PackageLoader(__name__),
     autoescape=True,

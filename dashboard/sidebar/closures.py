@@ -27,8 +27,10 @@ def show(session: Session) -> None:
 
 def _closure(session: Session, path: str) -> None:
     closure, scenario = value_at(session.draft, path), session.workspace.scenario
-    with st.container(horizontal=True, gap="xsmall"):
+    left, right = st.columns([3, 2], gap="xsmall")
+    with left:
         setting(f"{path}.side")
+    with right:
         lanes_closed(session, path)
     stretch(path, "Where")
     if covers_a_day(scenario) and not session.problem:

@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 
 from dashboard.figures.series import counted_hours
-from dashboard.ui.controls import acting, bound
+from dashboard.ui.controls import acting, bound, fold
+from dashboard.ui.plots import plot
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
 from dashboard.ui.uploads import FILE_TYPES, Upload, bullet_list
@@ -91,10 +92,14 @@ def reading(session: Session) -> None:
         if series
         else "not in use yet"
     )
-    with st.expander(plain(label), expanded=series is None, icon=":material/table_chart:"):
+    key = f"reading.{id(upload)}"
+    expander = fold(plain(label), key, expanded=series is None, icon=":material/table_chart:")
+    if not expander.open:
+        return
+    with expander:
         upload.show_questions(then)
         if counts:
-            st.plotly_chart(counted_hours(series.hourly, series.calendar == "dates"))
+            plot([("", counted_hours(series.hourly, series.calendar == "dates"))], "counts")
             bullet_list([*counts.understood, *counts.warnings, *upload.notes])
         columns, sheets = (counts.numeric_columns, counts.sheets) if counts else ([], [])
         pickers = {
@@ -125,7 +130,7 @@ def _apply(session: Session, upload: CountUpload) -> None:
     draft = changed_draft(from_midnight(session.draft), {"road.ring": False})
     if upload.series.truck_share is not None:
         del draft["road"]["truck_share"]
-    scenario, notes = counted.with_counts(draft, upload.series, upload.day)
+    scenario, notes = counted.with_counts(draft, upload.series, upload.day, upload.name)
     upload.notes = tuple(notes)
     session.use(scenario)
     session.look(day=day_asked_for(scenario))

@@ -163,7 +163,7 @@ def _more(session: Session) -> None:
     start = datetime.time.fromisoformat(scenario.start_time)
     tied = bound("start_time", start, lambda time: session.edit({"start_time": f"{time:%H:%M}"}))
     about = "Moves the traffic and the closures along with it."
-    st.time_input("The run starts at", format="24h", required=True, help=about, **tied)
+    st.time_input("The run starts at", start, format="24h", required=True, help=about, **tied)
     setting("duration_min", run_for, step=30)
     setting("demand.divert_share", step=5)
     setting("demand.divert_after_min")

@@ -20,7 +20,7 @@ button { height: 2.5rem; width: 6rem; border: 0; border-radius: var(--st-button-
 button:hover { filter: brightness(1.12); }
 """
 _copy_button = st.components.v2.component(
-    "copy_link", html="<button>\nCopy link\n</button>", css=_BUTTON_CSS, js=str(asset("page.js"))
+    "copy_link", html="<button>\nCopy link\n</button>", css=_BUTTON_CSS, js=str(asset("copy.js"))
 )
 
 

@@ -7,25 +7,15 @@ from typing import NamedTuple
 import streamlit as st
 from markupsafe import Markup
 
-from dashboard.exports.offline import Block, Figures
+from dashboard.exports.offline import Block
+from dashboard.figures.style import Figures
 from dashboard.ui import state
+from dashboard.ui.plots import plot
 from dashboard.ui.text import for_the_page, plain
 from scenarios.errors import InputError
 from scenarios.spec.display import Display
 from scenarios.spec.schema import Scenario
 from scenarios.spec.workspace import View, Workspace
-
-_CHART_CONFIG = {
-    "displaylogo": False,
-    "scrollZoom": False,  # or a picture would catch the wheel that was scrolling the page
-    "modeBarButtonsToRemove": [
-        "select2d",
-        "lasso2d",
-        "autoScale2d",
-        "sendDataToCloud",
-        "sendChartToCloud",
-    ],
-}
 
 
 class Download(NamedTuple):
@@ -85,14 +75,7 @@ class Sheet:
 
     def figures(self, figures: Figures) -> None:
         """Side by side, and one under the other on a phone."""
-        per_row = 3 if len(figures) in (3, 5, 6) else min(len(figures), 2)
-        place = sum(not isinstance(block, Markup) for block in self.blocks)
-        for first in range(0, len(figures), per_row):
-            row = enumerate(figures[first : first + per_row], first)
-            for column, (number, (title, figure)) in zip(st.columns(per_row), row, strict=False):
-                if title:
-                    column.markdown(f"**{plain(title)}**")
-                column.plotly_chart(figure, config=_CHART_CONFIG, key=f"figure.{place}.{number}")
+        plot(figures, f"figures.{sum(not isinstance(block, Markup) for block in self.blocks)}")
         self.blocks.append(figures)
 
     def _note(self, tag: str, text: str) -> None:

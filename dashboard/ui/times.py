@@ -48,4 +48,4 @@ def clock_inputs(number: int, key: str) -> None:
     for which, label in enumerate(("From", "Until")):
         time = datetime.time.fromisoformat(clock.text(ends[which]))
         tied = bound(f"{key}.{number}.{label}", time, partial(report, which))
-        st.time_input(label, format="24h", required=True, width=105, **tied)
+        st.time_input(label, time, format="24h", required=True, width=105, **tied)

@@ -80,7 +80,7 @@ def _open_button(scenario: Scenario, label: str) -> None:
 def _figure_3(sheet: Sheet) -> None:
     scenario, display = preset("paper-above-capacity"), sheet.display
     front, closure = paper.jam_front(scenario), scenario.closure[0]
-    backwards = display.amount(-front.speed_kmh, "kmh", 2)
+    backwards = display.amount(-front.speed_kmh, "kmh")
     sheet.answer(
         "Above capacity, a jam grows backwards on both lanes, and dissolves after reopening."
     )

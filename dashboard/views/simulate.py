@@ -7,7 +7,7 @@ from dashboard.figures import above, fields, series
 from dashboard.figures.panels import QUANTITIES, lane_panels, scale_for
 from dashboard.markup.results import colour_key, measures_table
 from dashboard.markup.road import road_drawing
-from dashboard.measures import HEADLINE_MEASURES
+from dashboard.measures import headline_measures
 from dashboard.ui import state
 from dashboard.ui.controls import acting, fold, view_choice
 from dashboard.ui.running import result_of
@@ -29,7 +29,7 @@ def show(sheet: Sheet) -> None:
     result, display = result_of(sheet.scenario), sheet.display
     sheet.answer(headline(result, display))
     with st.container(horizontal=True, key="measures"):
-        for measure in HEADLINE_MEASURES:
+        for measure in headline_measures(result):
             st.metric(
                 measure.label, plain(measure.text(result, display)), help=measure.explain(display)
             )

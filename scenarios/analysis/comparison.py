@@ -7,12 +7,12 @@ from scenarios.errors import InputError
 from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.result import Result
 from scenarios.spec.display import Display, rounded
-from scenarios.words import joined
 from scenarios.spec.editing import changed, to_draft
 from scenarios.spec.parts import Rules
 from scenarios.spec.schema import Scenario
 from scenarios.spec.traffic import scaled_traffic
 from scenarios.spec.workspace import Variant
+from scenarios.words import joined
 
 TIE_SHARE = 0.05  # the grid alone moves a delay by up to 3%
 TIE_SECONDS_PER_VEHICLE = 10.0
@@ -75,7 +75,7 @@ def is_tie(one_veh_h: float, other_veh_h: float, vehicles: float) -> bool:
 
 def verdict(labels: Sequence[str], results: Sequence[Result], display: Display) -> str:
     """By delay; where nothing is closed or slowed, by the time that everyone spends."""
-    by_delay = any(result.scenario.closure or result.scenario.speed_zone for result in results)
+    by_delay = any(result.scenario.is_obstructed for result in results)
     measure = "delay" if by_delay else "travel time"
     hours = [r.summary.delay_veh_h if by_delay else r.summary.total_time_veh_h for r in results]
     vehicles = max(result.summary.vehicles.left for result in results)
@@ -83,7 +83,9 @@ def verdict(labels: Sequence[str], results: Sequence[Result], display: Display) 
     best = [i for i in order if is_tie(hours[order[0]], hours[i], vehicles)]
     amounts = [rounded(value) for value in hours]
     if len(best) == len(results):
-        sentence = f"It is a tie: {joined(amounts)} vehicle-hours of {measure}."
+        others = [f"{amount} for {label}" for amount, label in zip(amounts, labels, strict=True)]
+        first = f"{amounts[0]} vehicle-hours of {measure} for {labels[0]}"
+        sentence = f"It is a tie: {joined([first, *others[1:]])}."
         return sentence + _shorter_queue(labels, results, display)
     runner_up = order[len(best)]
     return (

@@ -73,14 +73,16 @@ def with_job_times(
     return with_hours(draft, day_veh_h, scenario.plan.week_veh_h, scenario.demand.source)
 
 
-def with_counts(draft: Draft, series: CountSeries, day: str) -> tuple[Scenario, list[str]]:
+def with_counts(
+    draft: Draft, series: CountSeries, day: str, file_name: str
+) -> tuple[Scenario, list[str]]:
     """The scenario with a counted day and its typical week, and notes on any hours filled in.
 
     The file's truck share is used unless the scenario states one.
     """
     traffic, week, road = series.day(day), series.week(), draft.get("road")
-    notes = list(traffic.notes)
+    notes, source = list(traffic.notes), f"{file_name} ({series.name})"
     if series.truck_share is not None and isinstance(road, dict) and "truck_share" not in road:
         draft = {**draft, "road": {**road, "truck_share": round(series.truck_share, 3)}}
         notes.append(f"The truck share of {series.truck_share:.1%} comes from the file.")
-    return with_hours(draft, traffic.veh_h, week.veh_h, f"{series.name}, {day_label(day)}"), notes
+    return with_hours(draft, traffic.veh_h, week.veh_h, f"{source[:170]}, {day_label(day)}"), notes

@@ -6,8 +6,8 @@ from itertools import groupby
 from scenarios.analysis.planner import Plan, Verdict, Window
 from scenarios.analysis.windows import Job
 from scenarios.spec.display import Display, duration
-from scenarios.words import joined
 from scenarios.spec.parts import Closure, Planning, Road
+from scenarios.words import joined
 
 
 def span(window: Window) -> str:

@@ -12,9 +12,9 @@ from scenarios.tables.grid import Column
 from scenarios.tables.limits import check_shape
 from scenarios.tables.numbers import is_numeric
 from scenarios.tables.report import Report, quoted
-from scenarios.words import counted
 from scenarios.tables.stamps import UNDATED_MONDAY, Calendar, Stamps
 from scenarios.tables.table import Table
+from scenarios.words import counted
 
 COUNT = "Count"  # the column that unfolding makes
 

@@ -20,11 +20,11 @@ from scenarios.tables.intervals import interval_s, is_hourly_rate, spells, start
 from scenarios.tables.labels import Labels, find_labels, group_codes, groups, is_total
 from scenarios.tables.numbers import is_numeric, numbers_in
 from scenarios.tables.report import Report, listed, quoted
-from scenarios.words import counted
 from scenarios.tables.source import Source
 from scenarios.tables.stamps import UNDATED_MONDAY, Stamps, find_stamps
 from scenarios.tables.table import Table
 from scenarios.tables.timed import timed_rows
+from scenarios.words import counted
 
 MAX_SERIES = 2_000
 MAX_HOURS = 5_000_000

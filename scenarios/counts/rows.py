@@ -15,8 +15,8 @@ from scenarios.tables.header import BLOCK
 from scenarios.tables.labels import Labels, group_codes, is_total, tidied
 from scenarios.tables.limits import check_shape
 from scenarios.tables.report import Report, quoted
-from scenarios.words import counted
 from scenarios.tables.table import Table
+from scenarios.words import counted
 
 # The autumn clock change and the odd correction repeat a few times. More means mixed series.
 _MOST_CLASHES = 0.1

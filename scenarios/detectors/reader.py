@@ -17,11 +17,11 @@ from scenarios.tables.intervals import interval_s, starts_s
 from scenarios.tables.labels import find_labels, group_codes, groups, is_total
 from scenarios.tables.numbers import is_numeric, numbers_in
 from scenarios.tables.report import Report, check_choice, listed
-from scenarios.words import counted
 from scenarios.tables.source import Source
 from scenarios.tables.stamps import Stamps, find_stamps
 from scenarios.tables.table import Table
 from scenarios.tables.timed import timed_rows
+from scenarios.words import counted
 
 _DEFAULT_OPTIONS = DetectorOptions()
 

@@ -14,9 +14,8 @@ from scenarios.tables.grid import Column, Floats
 from scenarios.tables.intervals import is_hourly_rate, spoken
 from scenarios.tables.numbers import numbers_in
 from scenarios.tables.report import Report, quoted
-from scenarios.words import counted
 from scenarios.tables.table import Table
-
+from scenarios.words import counted
 
 _UNIT_WORDS: dict[SpeedUnit, re.Pattern[str]] = {
     "mph": words.any_of("mph mi_h miles_per_hour"),

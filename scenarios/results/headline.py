@@ -23,9 +23,7 @@ def headline(result: Result, display: Display) -> str:
         return f"No queue forms; {lose}." if delayed else "No queue forms, and nobody is delayed."
     if scenario.road.ring and not scenario.closure:
         speeds = result.speed_kmh[-1]
-        slowest, fastest = (
-            display.amount(float(v), "kmh", 2) for v in (speeds.min(), speeds.max())
-        )
+        slowest, fastest = (display.amount(float(v), "kmh") for v in (speeds.min(), speeds.max()))
         return f"Traffic jams by itself: at the end, speeds range from {slowest} to {fastest}."
     ends = "is still there when the run ends"
     if summary.queue_cleared_min is not None:

@@ -17,7 +17,10 @@ from scenarios.results.result import Field, Floats
 QUEUE_KMH = 60.0
 QUEUE_SHARE_OF_LIMIT = 0.6
 SLOWER_THAN_USUAL = 0.8  # below this share of its usual speed, a queue is the closure's doing
-_LEAST_PACKING_VEH_KM = 15.0  # per lane; keeps a queue beyond the road's start at a sane length
+# Beyond the road's start, waiting vehicles are turned into a length. Part of a queue's density
+# is traffic that would have been there anyway, so they pack less tightly than the queue itself.
+_NET_PACKING = 0.75
+_LEAST_PACKING_VEH_KM = 45.0  # per lane
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,10 @@ def queue_km(run: Run, usual: Run) -> Floats:
     shortfall_kmh[~run.occupied] = -QUEUE_KMH
     on_road_km = queue_lengths_km(shortfall_kmh, run.problem.cell_km, run.problem.ring)
 
-    first_cell = run.solution.density_veh_km[:, :, 0].sum(axis=1)
-    if usual is not run:
-        first_cell = first_cell - usual.solution.density_veh_km[:, :, 0].sum(axis=1)
-    packing = max(float(first_cell.max()), _LEAST_PACKING_VEH_KM * run.problem.traffic.lanes)
+    first_cell_veh_km = float(run.solution.density_veh_km[:, :, 0].sum(axis=1).max())
+    packing = max(
+        _NET_PACKING * first_cell_veh_km, _LEAST_PACKING_VEH_KM * run.problem.traffic.lanes
+    )
     return on_road_km + extra_waiting_veh(run, usual)[:, 0] / packing
 
 

@@ -20,7 +20,7 @@ def run(scenario: Scenario, progress: Progress | None = None) -> Result:
     report = progress or (lambda share: None)
     problem = problem_of(scenario)
     actual = usual = Run(problem, simulate(problem, lambda share: report(0.6 * share)))
-    if problem.closures or problem.speed_zones:
+    if scenario.is_obstructed:
         clear = replace(problem, closures=(), speed_zones=())
         usual = Run(clear, simulate(clear, lambda share: report(0.6 + 0.4 * share)))
     series, worst_delay_min = _series(actual, usual)

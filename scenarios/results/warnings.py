@@ -39,7 +39,7 @@ def about_the_queue(
         )
     for ramp, most in enumerate(waiting[:, 1:].max(axis=0), 1):
         if most:
-            yield f"Up to {most:,.0f} vehicles waited on on-ramp {ramp}. Their delay is counted."
+            yield f"Up to {most:,.0f} vehicles waited on on-ramp {ramp}. Their time is counted."
     if (queue_km[-1] > 0 or waiting[-1].any()) and not run.problem.ring:
         yield "The run ended before the queue cleared, so the true delay is larger."
     if usual is not run and (usual.queueing.any() or usual.solution.waiting_veh.max() >= 1):

@@ -68,9 +68,13 @@ class Display:
         units = next((units for end, units in _UNITS.items() if name.endswith(end)), (Unit(""),))
         return units[-1] if self.us_units else units[0]
 
-    def amount(self, value: float, name: str, digits: int = 3) -> str:
+    def amount(self, value: float, name: str) -> str:
         unit = self.unit(name)
-        text = rounded(value * unit.per_metric, digits)
+        value *= unit.per_metric
+        # Tenths matter in a distance, and in anything else only while it is small.
+        text = (
+            rounded(value) if name.endswith("km") else rounded(round(value, int(abs(value) < 10)))
+        )
         return f"{text if name.endswith('km') else text.removesuffix('.0')} {unit.label}"
 
     def length(self, km: float) -> str:

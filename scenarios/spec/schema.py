@@ -67,6 +67,11 @@ class Scenario(Table):
         return clock.parse(self.start_time)
 
     @property
+    def is_obstructed(self) -> bool:
+        """Whether there is anything to charge a delay to."""
+        return bool(self.closure or self.speed_zone)
+
+    @property
     def cells(self) -> int:
         return max(round(self.road.length_km * 1000 / self.grid.cell_m), 4)
 

@@ -11,8 +11,8 @@ from scenarios.tables import words
 from scenarios.tables.clock import DAY_S, HOUR_S
 from scenarios.tables.grid import Floats, Ints
 from scenarios.tables.report import Report, listed, quoted
-from scenarios.words import counted
 from scenarios.tables.stamps import Stamps
+from scenarios.words import counted
 
 TimeMarks = Literal["start", "end"]
 CountUnit = Literal["vehicles", "per_hour"]

@@ -4,9 +4,9 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.tables.report import Report, listed, quoted
-from scenarios.words import counted
 from scenarios.tables.stamps import Stamps
 from scenarios.tables.table import Table
+from scenarios.words import counted
 
 
 def timed_rows(table: Table, stamps: Stamps, report: Report) -> tuple[Table, Stamps]:

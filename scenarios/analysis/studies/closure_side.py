@@ -12,9 +12,9 @@ from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.spec.capacity import capacity_veh_h
 from scenarios.spec.display import POLICY_LABELS, Display
-from scenarios.words import joined
 from scenarios.spec.editing import changed
 from scenarios.spec.schema import Scenario
+from scenarios.words import joined
 
 POLICIES = ("american", "autobahn", "mixed")
 TRUCK_SHARES = (0.0, 0.1, 0.2)

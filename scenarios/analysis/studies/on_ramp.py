@@ -11,9 +11,9 @@ from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.spec import limits
 from scenarios.spec.display import Display, rounded
-from scenarios.words import joined
 from scenarios.spec.editing import changed
 from scenarios.spec.schema import Scenario
+from scenarios.words import joined
 
 RAMP_FLOWS_VEH_H = (300, 600, 900, 1200, 1500)
 LENGTHS_M = (100, 300, 600)
@@ -70,12 +70,13 @@ def answer(rows: pd.DataFrame, scenario: Scenario, display: Display) -> str:
         return "Traffic did not break down at any of the flows tried, even just above capacity."
     by_length = own.groupby("ramp_length_m").load.mean()
     by_lanes = broken.groupby("lanes").load.mean()
-    lengths = [f"{load:.0%} with {display.amount(m, 'm', 2)}" for m, load in by_length.items()]
-    widths = [f"{load:.0%} on {count}" for count, load in by_lanes.items()]
+    by_ramp = own.groupby("ramp_flow_veh_h").load.mean()
+    widths = joined([f"{load:.0%} on {count}" for count, load in by_lanes.items()])
     return (
-        f"Traffic breaks down once road and ramp together carry about"
-        f" {rounded(own.total_flow_veh_h.mean())} vehicles/h, {own.load.mean():.0%} of the road's"
-        f" capacity: {joined(lengths)} to merge in; {joined(widths)} lanes."
+        "Traffic breaks down once road and ramp together carry about"
+        f" {rounded(own.total_flow_veh_h.mean())} vehicles/h, {own.load.mean():.0%} of capacity"
+        f" ({widths} lanes). That share moves by {100 * np.ptp(by_ramp):.1f} points with the ramp's"
+        f" flow, and by {100 * np.ptp(by_length):.1f} with its length."
     )
 
 

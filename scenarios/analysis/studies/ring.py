@@ -10,8 +10,8 @@ from scenarios.analysis.studies.study import Study, bare_road, need_two_lanes
 from scenarios.analysis.sweeps import Row, Sweeper
 from scenarios.results.running import run
 from scenarios.spec.display import Display
-from scenarios.words import joined
 from scenarios.spec.schema import Scenario
+from scenarios.words import joined
 
 TIE_SHARE = 0.02
 POLICIES = {"american": "American rules", "autobahn": "autobahn rules", "mixed": "mixed rules"}

@@ -1,0 +1,101 @@
+// Draws a row of plotly figures, on the page and in a saved view.
+//
+// Streamlit's own chart is rebuilt at each change, which takes far longer than the simulation and
+// forgets how a surface was turned. These are updated in place, and their surfaces turn together.
+
+const CONFIG = {
+  displaylogo: false,
+  scrollZoom: false, // or a picture would catch the wheel that was scrolling the page
+  modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
+}
+const SCENE_SHAPE = 1.36 // width over height; a narrower scene would cut off its labels
+
+function loadPlotly(url) {
+  window.plotlyLoaded ??= new Promise((resolve, reject) => {
+    if (window.Plotly) return resolve()
+    const script = Object.assign(document.createElement("script"), { src: url })
+    Object.assign(script, { onload: resolve, onerror: reject })
+    document.head.append(script)
+  })
+  return window.plotlyLoaded
+}
+
+function template(root) {
+  const { color, fontFamily } = getComputedStyle(root)
+  const faint = "rgba(135,147,160,0.25)"
+  const axis = { gridcolor: faint, zerolinecolor: faint, title: { standoff: 8 } }
+  const modebar = { bgcolor: "rgba(0,0,0,0)", color: "#8793a0", activecolor: color }
+  const hoverlabel = { bgcolor: "#1c2733", font: { color: "#fff" }, namelength: -1 }
+  const font = { color, family: fontFamily, size: 13 }
+  return { layout: { font, modebar, hoverlabel, xaxis: axis, yaxis: axis } }
+}
+
+function turnTogether(root, leader) {
+  leader.on("plotly_relayout", ({ "scene.camera": camera }) => {
+    if (!camera || root.turning) return
+    root.camera = camera
+    root.turning = true
+    const others = [...root.querySelectorAll(".js-plotly-plot")].filter(plot => plot !== leader)
+    const turned = others.map(plot => Plotly.relayout(plot, { "scene.camera": camera }))
+    Promise.allSettled(turned).then(() => (root.turning = false))
+  })
+}
+
+function discard(cell) {
+  Plotly.purge(cell.lastChild)
+  cell.remove()
+}
+
+async function draw(root) {
+  const figures = JSON.parse(root.figures)
+  const kind = figures.map(({ data }) => data[0]?.type).join()
+  if (root.kind !== kind || figures.some(figure => figure.frames)) [...root.children].forEach(discard)
+  root.kind = kind
+  root.dataset.count = figures.length
+  while (root.children.length < figures.length) {
+    root.insertAdjacentHTML("beforeend", "<figure><figcaption></figcaption><div></div></figure>")
+  }
+  root.drawnWidth = root.clientWidth
+  for (const [index, { title, data, layout, frames }] of figures.entries()) {
+    const cell = root.children[index]
+    const [caption, plot] = cell.children
+    const isNew = !plot.data
+    caption.textContent = title
+    Object.assign(layout, { template: template(root), width: cell.clientWidth })
+    if (layout.scene) {
+      layout.height = Math.min(layout.height, Math.round(layout.width / SCENE_SHAPE))
+      layout.scene.camera = root.camera ?? layout.scene.camera
+    }
+    await Plotly.react(plot, { data, layout, frames, config: CONFIG })
+    if (isNew && layout.scene) turnTogether(root, plot)
+  }
+}
+
+function redraw(root) {
+  // One drawing at a time, and only the latest of those that came in meanwhile.
+  root.wanted = true
+  root.queue = (root.queue ?? Promise.resolve()).then(async () => {
+    if (!root.wanted || !root.clientWidth) return
+    root.wanted = false
+    await draw(root).catch(console.error)
+  })
+}
+
+function watch(root) {
+  new ResizeObserver(() => {
+    if (!root.isConnected) [...root.children].forEach(discard) // frees the WebGL contexts
+    else if (root.clientWidth !== root.drawnWidth) redraw(root)
+  }).observe(root)
+  // The style sheet gives the text colour a transition, so this tells of a change of theme.
+  root.addEventListener("transitionend", event => event.target === root && redraw(root))
+}
+
+export default async function show({ data, parentElement }) {
+  const root = parentElement.querySelector(".lf-figures")
+  if (root.figures === data.figures) return
+  const isNew = !root.figures
+  root.figures = data.figures
+  await loadPlotly(data.plotly)
+  if (isNew) watch(root)
+  redraw(root)
+}
