@@ -51,7 +51,8 @@ class Equilibrium:
         """Each lane's density and speed, [lane, ...], at these mean densities."""
         at, means = np.asarray(mean_density_veh_km), self.mean_density_veh_km
         fullness = np.array([np.interp(at, means, lane / means) for lane in self.density_veh_km])
-        return fullness * at, np.array([np.interp(at, means, lane) for lane in self.speed_kmh])
+        density = np.minimum(fullness * at, self.density_veh_km.max())
+        return density, np.array([np.interp(at, means, lane) for lane in self.speed_kmh])
 
     def shares_at(self, mean_density_veh_km: ArrayLike) -> Floats:
         """Each lane's share of the flow, [lane, ...]."""

@@ -97,7 +97,7 @@ def _figure_3(sheet: Sheet) -> None:
             f"Every vehicle moves forwards, but {display.amount(front.arriving[1], 'veh_h')} arrive"
             f" and only {display.amount(front.queued[1], 'veh_h')} get past. The rest join the back"
             " of the queue, each a little further up the road than the one before. So the tail"
-            f" travels against the traffic, at {backwards}: the flow that is lost, over the density"
+            f" travels against the traffic, at about {backwards}: the flow that is lost, over the density"
             " that is gained."
         )
         st.latex(

@@ -21,7 +21,7 @@ from scenarios.results.virtual_detectors import readings
 from scenarios.results.warnings import peak_demand_veh_h
 from scenarios.words import counted
 
-_PICTURES = {"surface": "3D", "map": "Map", "above": "From above", "queue": "Queue and trips"}
+_PICTURES = {"map": "Map", "surface": "3D", "above": "From above", "queue": "Queue and trips"}
 _COLUMNS = {"density": "density_veh_km", "speed": "speed_kmh", "flow": "flow_veh_h"}
 
 

@@ -126,7 +126,8 @@ class State(NamedTuple):
     scratch: Field
     changes: Changes
     coupling: Tridiagonal  # across the lanes
-    diffusion: Field  # the factors of the tridiagonal system along the road
+    mixing: Field  # by face: how much the reduced model's diffusion mixes two cells in a step
+    stiff: NDArray[np.bool_]  # one value: whether that needs an implicit step
     exit_density: Field  # by lane: the road beyond the exit is never denser than this
     waiting: Exact  # vehicles at the entry, then at each on-ramp
     admitted: Exact  # likewise, since the start of the segment
@@ -144,7 +145,7 @@ def new_state(lanes: int, width: int, queues: int) -> State:
     def fields(count: int) -> list[Field]:
         return list(new_field(count * lanes, width).reshape(count, lanes, width))
 
-    density, speed, flux, passed, equilibrium, godunov, scratch, diffusion, *rates = fields(11)
+    density, speed, flux, passed, equilibrium, godunov, scratch, mixing, *rates = fields(11)
     return State(
         vehicles=new_field(lanes, width, np.float64),
         density=density,
@@ -156,7 +157,8 @@ def new_state(lanes: int, width: int, queues: int) -> State:
         scratch=scratch,
         changes=Changes._make([new_field(1, width)[0], *rates, new_field(lanes + 1, width)]),
         coupling=Tridiagonal(*fields(3)),
-        diffusion=diffusion,
+        mixing=mixing,
+        stiff=np.zeros(1, bool),
         exit_density=np.zeros(lanes, np.float32),
         waiting=np.zeros(queues),
         admitted=np.zeros(queues),

@@ -5,6 +5,8 @@ from engine.jit import ZERO, glue, kernel, single
 from engine.kernels import coupling, full, lane_changes, reduced, speeds, transport
 from engine.kernels.arrays import TRACE, Exact, Grid, Habits, Layout, Physics, State
 
+_ROUNDING = 1e-6
+
 
 @glue
 def review_rules(state: State, layout: Layout, physics: Physics, habits: Habits) -> None:
@@ -32,7 +34,7 @@ def find_speeds(
 ) -> None:
     """The speed at every face. Slowly changing coefficients are renewed only on a `review`."""
     density, speed, scratch, godunov = state.density, state.speed, state.scratch, state.godunov
-    curves, step_per_km = layout.curves, single(step_h / grid.cell_km)
+    mixing, curves, step_per_km = state.mixing, layout.curves, single(step_h / grid.cell_km)
     if review:
         review_rules(state, layout, physics, habits)
         memory_h = single(step_h) if model == Model.FULL else physics.relaxation_h
@@ -62,11 +64,21 @@ def find_speeds(
             if model == Model.BURGERS:
                 reduced.level_along_road(scratch, grid.first, grid.end)
             relaxation_per_km = single(physics.relaxation_h / grid.cell_km)
-            reduced.find_conductance(
-                scratch, density, godunov, curves, layout.inertia, relaxation_per_km
+            state.stiff[0] = reduced.find_mixing(
+                mixing,
+                scratch,
+                density,
+                godunov,
+                curves,
+                layout.inertia,
+                relaxation_per_km,
+                step_per_km,
             )
-            reduced.factor_diffusion(state.diffusion, scratch, step_per_km)
-        reduced.solve_diffusion(scratch, state.diffusion, density, godunov, step_per_km)
+            if state.stiff[0]:
+                reduced.factor_mixing(mixing)
+        reduced.find_diffusive_flux(scratch, mixing, density, godunov, step_per_km)
+        if state.stiff[0]:
+            reduced.make_implicit(scratch, mixing)
         reduced.find_lone_speeds(speed, scratch, density, godunov, curves.capacity, physics)
 
     coupling.couple_speeds(speed, state.coupling)
@@ -97,6 +109,11 @@ def drive(
         admitted = transport.admit(flux, room, entry, wanted_veh_h, shares) * step_h
         state.waiting[0] -= admitted
         state.admitted[0] += admitted
+        if abs(state.waiting[0]) < _ROUNDING * admitted:  # all got in, but for single precision
+            for lane in range(len(shares)):
+                own_share = flux[lane, entry] * step_h / admitted
+                state.vehicles[lane, grid.first] += own_share * state.waiting[0] / grid.cell_km
+            state.waiting[0] = 0
     transport.move(state.vehicles, density, state.passed, flux, step_h, grid.cell_km)
     left_veh_h += transport.leave_by_ramps(state.vehicles, density, flux, layout.ramps, step_per_km)
     return left_veh_h * step_h

@@ -87,7 +87,7 @@ def speed_distributions(scenario: Scenario, density_veh_km: float) -> kinetic.Sp
 
 
 def waves(scenario: Scenario, progress: Progress) -> Waves:
-    traffic, sizes = traffic_of(scenario), []
+    traffic, sizes = traffic_of(scenario.model_copy(update={"model": "full"})), []
     densities = np.linspace(0.0625, 0.4375, 25) * mixed_curve(traffic).jam_veh_km
     for density in densities.tolist():
         sizes.append(stability.simulated_wave_size(traffic, density))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.curve import Floats
 from engine.equilibrium import lane_equilibrium
 from engine.run import flow_at
 from scenarios.counts import week_from_daily_total
@@ -24,6 +25,7 @@ _NIGHT_FROM_H, _NIGHT_TO_H = 20, 6
 _HEADROOM = 1.03  # a road that carried its peak has at least this much more capacity
 _LONGEST_RECOVERY_MIN = 24 * 60
 _SPARE_MIN = 20
+_SLOWEST_WAVE_KMH = 45
 
 
 def capacity_to_carry_veh_h(peak_veh_h: float, lanes: int) -> float:
@@ -112,15 +114,15 @@ class Job:
         """The job from this minute of the week, on a road that has filled with earlier traffic."""
         length_min = length_min or self.length_min
         closure = self._closure_for(start_min, length_min, lanes, capacity_factor)
-        # The counts are taken to hold at the closure, so traffic enters a little before its hour.
-        lead_min = round(60 * closure.from_km / self._usual_speed_kmh)
-        before_min = 30 * math.ceil((lead_min + _SPARE_MIN) / 30)
+        before_min = 30 * math.ceil(
+            (self._leads_min[int(start_min // 60) % HOURS_PER_WEEK] + _SPARE_MIN) / 30
+        )
         after_min = self._recovery_min(start_min, length_min, closure)
         duration_min = before_min + length_min + after_min + _SPARE_MIN
         first_min = start_min - before_min
         times = {"from_min": before_min, "to_min": before_min + length_min}
         draft = self._draft
-        profile = hourly_profile(self.week_veh_h, first_min + lead_min, duration_min)
+        profile = self._entering(first_min, duration_min)
         return check_scenario(
             {
                 **draft,
@@ -157,10 +159,27 @@ class Job:
         return road_capacity_veh_h(check_scenario(self._draft))
 
     @cached_property
-    def _usual_speed_kmh(self) -> float:
-        table = lane_equilibrium(traffic_of(self.scenario))
-        density = table.density_carrying(table.capacity_veh_h / 2)
-        return table.capacity_veh_h / 2 / float(density) / self.scenario.road.lanes
+    def _leads_min(self) -> Floats:
+        """For each hour, how long its change of flow takes from the road's start to the closure."""
+        table = lane_equilibrium(traffic_of(check_scenario(self._draft)))
+        flows = np.minimum(
+            [self.week_veh_h, np.roll(self.week_veh_h, 1)], 0.99 * table.capacity_veh_h
+        )
+        flows = np.sort(flows, axis=0) + np.array([[0], [1]])
+        gained_veh_km = np.diff(table.density_carrying(flows), axis=0)[0] * self.scenario.road.lanes
+        hours_per_km = np.minimum(gained_veh_km / (flows[1] - flows[0]), 1 / _SLOWEST_WAVE_KMH)
+        return (60 * self.closure.from_km * hours_per_km).round()
+
+    def _entering(self, first_min: float, duration_min: float) -> list[list[float]]:
+        """The counts are taken to hold at the closure, so each hour enters the road a bit early."""
+        last_min = first_min + duration_min + self._leads_min.max()
+        hours = np.arange(first_min // 60, last_min / 60).astype(int)
+        minutes = 60 * hours - first_min - self._leads_min[hours % HOURS_PER_WEEK]
+        minutes = np.maximum.accumulate(np.maximum(minutes, 0)).tolist()
+        steps = zip(
+            minutes, (self.week_veh_h[hour % HOURS_PER_WEEK] for hour in hours), strict=True
+        )
+        return [[minute, flow] for minute, flow in dict(steps).items() if minute < duration_min]
 
     def _closure_for(
         self, start_min: float, length_min: float, lanes: int | None, capacity_factor: float

@@ -18,13 +18,16 @@ _BUMP_WIDTH_KM = 0.5
 
 def traffic_of(scenario: Scenario) -> inputs.Traffic:
     road, parameters = scenario.road, scenario.parameters
+    dynamics = inputs.Dynamics(relaxation_s=parameters.relaxation_s)
+    # Only the full model needs a high floor. As diffusion it would make queues half as long again.
+    usual_floor_kmh = (
+        dynamics.sound_floor_kmh if scenario.model == "full" else dynamics.sound_empty_kmh
+    )
     traffic = inputs.Traffic(
         lanes=road.lanes,
         policy=edited_policy(scenario.policy, scenario.rules),
         curve=Curve(parameters.headway_s, parameters.jam_density_veh_km, parameters.transition),
-        dynamics=inputs.Dynamics(
-            relaxation_s=parameters.relaxation_s, sound_floor_kmh=parameters.sound_floor_kmh
-        ),
+        dynamics=dynamics._replace(sound_floor_kmh=parameters.sound_floor_kmh or usual_floor_kmh),
         trucks=inputs.Trucks(
             road.truck_share,
             road.truck_car_equivalents,

@@ -7,6 +7,7 @@ from scenarios.results.result import Floats
 from scenarios.spec.schema import Scenario
 
 _SHORT_OF_CAPACITY = 0.95
+_BEYOND_BELIEF = 1.12  # the best lane of a road may well carry a tenth more than the mean
 
 
 def peak_demand_veh_h(scenario: Scenario) -> float:
@@ -25,6 +26,13 @@ def about_the_input(scenario: Scenario, road_capacity_veh_h: float) -> Iterator[
     for count, closure in enumerate(scenario.closure, 1):
         if closure.from_min >= scenario.duration_min:
             yield f"Closure {count} starts after the run has ended, so it has no effect."
+        open_lanes = scenario.road.lanes - closure.lanes
+        lane_veh_h = road_capacity_veh_h / scenario.road.lanes
+        if open_lanes and (closure.capacity_veh_h or 0) > _BEYOND_BELIEF * open_lanes * lane_veh_h:
+            yield (
+                f"Closure {count} is given a capacity well above the {lane_veh_h:,.0f} vehicles/h"
+                " per lane that the open road carries. Check it."
+            )
 
 
 def about_the_queue(

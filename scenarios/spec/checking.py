@@ -105,7 +105,7 @@ def _complaint(field: FieldInfo, error: Mapping[str, Any]) -> str:
 def _unknown_key(key: str, fields: list[FieldInfo], model: type[BaseModel]) -> str:
     table = (table_of(fields[-1]) if fields else None) or model
     where = f" under “{fields[-1].title}”" if fields else ""
-    near = difflib.get_close_matches(key, table.model_fields, 1)
+    near = difflib.get_close_matches(key, table.model_fields, 1, 0.7)
     advice = f"Did you mean {near[0]}?" if near else f"Allowed: {', '.join(table.model_fields)}."
     return f"There is no setting {_shown(key)}{where}. {advice}"
 

@@ -241,12 +241,13 @@ class Parameters(Table):
     relaxation_s: float = number(
         "Relaxation time τ", 2, 60, 20.0, "How long drivers take to reach the speed that fits."
     )
-    sound_floor_kmh: float = number(
+    sound_floor_kmh: float | None = number(
         "Floor under √(dP/dρ)",
-        20,
+        15,
         90,
-        50.0,
-        "In the full model, a lower floor gives more stop-and-go and less flow out of a queue.",
+        None,
+        "Empty: 50 km/h in the full model, where it sets the flow out of a jam, and 15 km/h in the"
+        " others, where it only blurs the tail of a queue.",
     )
 
 

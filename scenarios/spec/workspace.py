@@ -20,7 +20,7 @@ class Variant(Table):
 
 
 class View(Table):
-    picture: Literal["surface", "map", "above", "queue", "detectors"] = option("Picture", "surface")
+    picture: Literal["surface", "map", "above", "queue", "detectors"] = option("Picture", "map")
     quantity: Literal["density", "speed", "flow"] = option("Show", "density")
     units: Literal["metric", "us"] = option("Units", "metric")
     drive_on: Literal["right", "left"] = option("Traffic drives on the", "right")

@@ -1,0 +1,170 @@
+"""Start the dashboard, and use it as a person would. The benchmarks use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+from playwright.sync_api import expect
+
+from scenarios.spec import links
+
+PATIENCE_MS = 25_000
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("LANEFLOW_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    # Without a graphics card, surfaces are drawn in software.
+    flags = ["--enable-unsafe-swiftshader", "--disable-background-networking"]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running_dashboard(folder, *flags, port=None, **environment):
+    """Yields its address and process once it listens. LANEFLOW_COMMAND names another install."""
+    port = port or free_port()
+    command = os.environ.get("LANEFLOW_COMMAND") or shutil.which(
+        "laneflow", path=os.path.dirname(sys.executable)
+    )  # noqa: PTH120
+    arguments = [
+        command,
+        "--no-browser",
+        "--port",
+        str(port),
+        "--store",
+        str(folder / "store"),
+        *flags,
+    ]
+    with (folder / "server.log").open("w") as log:
+        process = psutil.Popen(
+            arguments,
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        while "Laneflow is at" not in (output := (folder / "server.log").read_text()):
+            assert process.poll() is None, output
+            time.sleep(0.02)
+        yield f"http://localhost:{port}", process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for own in [*process.children(), process]:
+                own.kill()
+        process.wait()
+
+
+class Visitor:
+    def __init__(self, page):
+        self.page = page
+        self.main = page.get_by_test_id("stMain")
+        self.answer = self.main.locator("h2, h3").first
+        self.errors = page.get_by_test_id("stAlertContentError")
+
+    def settle(self):
+        """Wait until the page has been at rest for a moment."""
+        self.page.wait_for_function(
+            """() => {
+              const resting = document.querySelector('[data-test-script-state=notRunning] .st-key-downloads')
+              window.restingSince = resting ? window.restingSince || performance.now() : 0
+              const long = resting && performance.now() - window.restingSince > 600
+              if (long) window.restingSince = 0
+              return long
+            }"""
+        )
+        return self
+
+    @property
+    def workspace(self):
+        return links.from_link(self.page.url)[0]
+
+    @contextmanager
+    def sidebar(self):
+        """On a phone it has to be opened, and closed again."""
+        bar = self.page.get_by_test_id("stSidebar")
+        folded = bar.get_attribute("aria-expanded") == "false"
+        if folded:
+            self.page.get_by_test_id("stExpandSidebarButton").click()
+        yield bar
+        self.settle()
+        if folded:
+            self.page.get_by_test_id("stSidebarCollapseButton").locator("button").click()
+
+    def press(self, text, within=None):
+        (within or self.main).get_by_text(text, exact=True).first.click()
+        return self.settle()
+
+    def go_to(self, title):
+        self.page.get_by_role("link", name=title, exact=True).click()
+        return self.settle()
+
+    def fill(self, label, value):
+        field = self.page.get_by_label(label, exact=True).first
+        field.fill(str(value))
+        field.press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        box = (
+            self.page.get_by_test_id("stSelectbox")
+            .filter(has_text=label)
+            .first.get_by_role("combobox")
+        )
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def set_time(self, label, hhmm, within=None):
+        (within or self.main).get_by_role("spinbutton", name=f"hour, {label}").click()
+        self.page.keyboard.type(hhmm)
+        self.page.keyboard.press("Enter")
+        return self.settle()
+
+    def upload(self, label, path):
+        uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
+        uploader.locator("input").set_input_files(path)
+        expect(uploader).to_contain_text(path.name[:4])
+        return self.settle()
+
+    def download(self, label, folder):
+        button = self.page.get_by_role("button", name=label)
+        if not button.count():
+            self.press("Download")
+        with self.page.expect_download() as download:
+            button.first.click()
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
+    def copy_link(self):
+        self.page.get_by_role("button", name="Copy link").click()
+        expect(self.page.get_by_role("button", name="Copied")).to_be_visible()
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def figures(self):
+        return self.page.get_by_test_id("stMetric").all_inner_texts()
+
+    def expect_plots(self, *kinds):
+        self.page.wait_for_function(
+            "kinds => [...document.querySelectorAll('.js-plotly-plot')].map(p => p._fullData?.[0].type).join() == kinds",
+            arg=",".join(kinds),
+        )
+
+    def expect_nothing_wrong(self):
+        expect(self.errors).to_have_count(0, timeout=100)
+        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=100)
+        assert self.main.evaluate("main => main.scrollWidth <= main.clientWidth")

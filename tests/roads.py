@@ -1,0 +1,48 @@
+"""Scenarios that several tests share."""
+
+from scenarios.spec.checking import check_scenario
+from scenarios.spec.editing import changed
+
+
+def road(demand, lanes=2, length_km=15, limit_kmh=None, **more):
+    """`demand` is one flow, or a profile."""
+    profile = demand if isinstance(demand, list) else [[0, demand]]
+    road = {"length_km": length_km, "lanes": lanes, "speed_limit_kmh": limit_kmh}
+    return check_scenario({"road": road, "demand": {"profile": profile}, **more})
+
+
+# An hour of 2,000 vehicles/h meets a closure that passes 1,500. By queueing theory 500 vehicles
+# pile up, the last of them waits 20 min, and they lose 500 hours in all. The queue is gone two
+# hours after the rush reaches the closure, at about minute 141.
+RUSH = road(
+    [[0, 1000], [15, 2000], [75, 1000]],
+    limit_kmh=105,
+    duration_min=180,
+    closure=[{"from_km": 9.7, "to_km": 11.3, "capacity_veh_h": 1500}],
+)
+
+
+def rush(**changes):
+    """With settings changed; in a keyword, __ stands for the dot of a path."""
+    return changed(RUSH, {path.replace("__", "."): value for path, value in changes.items()})
+
+
+def at(result, minute=None, km=None):
+    """An index into a result's [time, lane, position] fields."""
+    time = slice(None) if minute is None else abs(result.time_min - minute).argmin()
+    place = slice(None) if km is None else abs(result.position_km - km).argmin()
+    return time, slice(None), place
+
+
+def flow_past(result, km, from_min, to_min):
+    """The mean flow on all lanes, from the vehicles counted."""
+    during = (result.time_min > from_min) & (result.time_min <= to_min)
+    return result.passed_veh[at(result, km=km)][during].sum() / (to_min - from_min) * 60
+
+
+def unaccounted(summary):
+    """The vehicles that were lost or made up, as a share of all."""
+    v = summary.vehicles
+    return abs(v.initial + v.arrived - v.left - v.on_road - v.waiting) / max(
+        v.initial + v.arrived, 1
+    )

@@ -1,0 +1,26 @@
+import json
+
+import numpy as np
+from hypothesis import given, settings
+
+from scenarios.results.headline import headline
+from scenarios.results.running import run
+from scenarios.spec.display import Display
+from tests.roads import unaccounted
+from tests.strategies import scenarios
+
+
+@given(scenarios())
+@settings(max_examples=200)
+def test_any_valid_scenario_stays_within_bounds_and_conserves_vehicles(scenario):
+    result = run(scenario)
+    jam_veh_km = scenario.parameters.jam_density_veh_km / scenario.road.cars_per_vehicle
+    assert unaccounted(result.summary) < 1e-9
+    assert 0 <= result.density_veh_km.min() <= result.density_veh_km.max() <= jam_veh_km * 1.000001
+    assert 0 <= result.speed_kmh.min() <= result.speed_kmh.max() <= 200.001
+    assert result.passed_veh.min() >= 0
+    # The stored field is clipped to its bounds, so this fails if the state itself had left them.
+    stored = result.density_veh_km[-1].sum(dtype=float) * scenario.road.length_km / scenario.cells
+    assert np.isclose(stored, result.summary.vehicles.on_road, rtol=1e-5, atol=1e-5)
+    assert json.dumps(result.summary.model_dump(), allow_nan=False)
+    assert headline(result, Display()).endswith(".")

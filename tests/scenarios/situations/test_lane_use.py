@@ -1,0 +1,81 @@
+"""The policies against what is measured on roads; docs/model.md has the sources."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from engine.equilibrium import lane_equilibrium
+from scenarios.results.problem import road_capacity_veh_h, traffic_of
+from scenarios.results.running import run
+from scenarios.spec.editing import changed
+from tests.roads import road
+
+
+def shares(policy, flow_veh_h, lanes=2, **changes):
+    """As simulated, at the end of the road."""
+    changes = {f"road.{name}": value for name, value in changes.items()}
+    result = run(changed(road(flow_veh_h, lanes, policy=policy, duration_min=30), changes))
+    flows = result.flow_veh_h[-1, :, -1]
+    return flows / flows.sum()
+
+
+@pytest.mark.parametrize(
+    ("policy", "flow_veh_h", "least", "most"),
+    [
+        ("autobahn", 400, 0.6, 1),
+        ("autobahn", 3000, 0.35, 0.45),
+        ("american", 400, 0.45, 0.6),
+        ("american", 3000, 0.44, 0.52),
+    ],
+)
+def test_the_slow_lanes_share_follows_the_rules(policy, flow_veh_h, least, most):
+    assert least <= shares(policy, flow_veh_h)[0] <= most
+
+
+def test_on_three_lanes_the_fast_lane_gains_as_the_slow_lane_loses():
+    slow, _, fast = np.array([shares("autobahn", q, 3) for q in (600, 1500, 3000, 4500)]).T
+    assert (np.diff(slow) < 0).all()
+    assert (np.diff(fast) > 0).all()
+
+
+@pytest.mark.parametrize("measure", [{"truck_overtaking_ban": True}, {"speed_limit_kmh": 100}])
+def test_a_truck_ban_or_a_limit_raises_the_use_of_the_slow_lane(measure):
+    free = shares("autobahn", 2400, truck_share=0.1)[0]
+    assert shares("autobahn", 2400, truck_share=0.1, **measure)[0] > free
+
+
+def test_mixed_rules_are_autobahn_rules_when_light_and_american_when_dense():
+    assert shares("mixed", 600) == approx(shares("autobahn", 600), abs=1e-3)
+    assert shares("mixed", 4100) == approx(shares("american", 4100), abs=1e-3)
+
+
+@pytest.mark.parametrize("policy", ["american", "autobahn", "mixed"])
+@pytest.mark.parametrize("lanes", [2, 3, 4])
+@pytest.mark.parametrize("lane_flow_veh_h", [100, 600, 1200, 1800])
+def test_drivers_change_lane_about_as_often_as_in_the_field(policy, lanes, lane_flow_veh_h):
+    summary = run(road(lanes * lane_flow_veh_h, lanes, 5, policy=policy, duration_min=10)).summary
+    assert 0.05 <= summary.lane_changes_per_veh_km <= 0.7
+
+
+def test_under_stay_in_lane_only_a_closure_makes_anyone_change():
+    assert run(road(2000, policy="stay-in-lane")).summary.lane_changes_per_veh_km == 0
+    summary = run(road(1000, policy="stay-in-lane", closure=[{}])).summary
+    assert summary.forced_lane_changes == approx(500 * 2, rel=0.02)
+
+
+@pytest.mark.parametrize("mean_veh_km", [10, 20, 40])
+def test_the_papers_lanes_balance_by_sparmanns_law(mean_veh_km):
+    (slow, fast), _ = lane_equilibrium(traffic_of(road(0, policy="paper"))).lanes_at(mean_veh_km)
+    assert 0.176 * slow**2 * (160 - fast) == approx(0.056 * fast**2 * (160 - slow), rel=1e-3)
+
+
+def test_trucks_lower_the_capacity_as_car_equivalents():
+    cars = changed(road(0, limit_kmh=90), {"road.truck_speed_kmh": 90})
+    with_trucks = changed(cars, {"road.truck_share": 0.2, "road.truck_car_equivalents": 3})
+    assert road_capacity_veh_h(with_trucks) == approx(road_capacity_veh_h(cars) / 1.4, rel=0.005)
+
+
+def test_an_edited_policy_takes_effect():
+    eager = road(1500, policy="autobahn", rules={"return_slow_per_h": 200}, duration_min=10)
+    flows = run(eager).flow_veh_h[-1, :, -1]
+    assert flows[0] / flows.sum() > shares("autobahn", 1500)[0] + 0.1

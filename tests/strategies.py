@@ -1,0 +1,101 @@
+"""Random valid scenarios, and random damage."""
+
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from scenarios.errors import InputError
+from scenarios.spec.checking import bounds, check_scenario
+from scenarios.spec.parts import Parameters, Road, Rules
+
+
+def _settings(table, *names):
+    """Any of these settings, anywhere in its allowed range."""
+
+    def values(name):
+        field = table.model_fields[name]
+        if "bool" in str(field.annotation):
+            return st.booleans()
+        return (st.integers if "int" in str(field.annotation) else st.floats)(*bounds(field))
+
+    return st.fixed_dictionaries({}, optional={n: values(n) for n in names or table.model_fields})
+
+
+@st.composite
+def scenarios(draw):
+    length_km, lanes = draw(st.floats(0.5, 8)), draw(st.integers(1, 6))
+    duration_min, ring = draw(st.floats(1, 45)), draw(st.integers(0, 5)) == 0
+    place, minute = st.floats(0, length_km), st.floats(0, duration_min)
+
+    def span(values, start, end):
+        return dict(
+            zip((start, end), sorted(draw(st.sets(values, min_size=2, max_size=2))), strict=True)
+        )
+
+    def profile(most):
+        minutes = sorted(draw(st.sets(minute, min_size=1, max_size=4)))
+        return [[start, draw(st.floats(0, most))] for start in minutes]
+
+    def several(make, most=2):
+        return [make() for _ in range(draw(st.integers(0, most)))]
+
+    def closure():
+        return {
+            **span(place, "from_km", "to_km"),
+            **span(minute, "from_min", "to_min"),
+            "side": draw(st.sampled_from(["left", "right"])),
+            "lanes": draw(st.integers(1, lanes)),
+            "merge": draw(st.sampled_from(["early", "zipper"])),
+            "capacity_veh_h": draw(st.none() | st.floats(1, 3000)),
+        }
+
+    def on_ramp():
+        return {"at_km": draw(st.floats(0, length_km - 0.3)), "profile": profile(2500)}
+
+    if ring or draw(st.integers(0, 4)) == 0:
+        demand = {"density_veh_km": draw(st.floats(0, 150)), "bump_veh_km": draw(st.floats(0, 10))}
+    else:
+        demand = {"profile": profile(2800 * lanes), "divert_share": draw(st.floats(0, 1))}
+    optional = [name for name in Road.model_fields if name not in ("length_km", "lanes", "ring")]
+    try:
+        return check_scenario(
+            {
+                "name": draw(st.text(max_size=20)),
+                "model": draw(st.sampled_from(["reduced", "full", "burgers"])),
+                "policy": draw(
+                    st.sampled_from(["american", "autobahn", "mixed", "stay-in-lane", "paper"])
+                ),
+                "duration_min": duration_min,
+                "road": {"length_km": length_km, "lanes": lanes, "ring": ring}
+                | draw(_settings(Road, *optional)),
+                "demand": demand,
+                "closure": several(closure, 3),
+                "on_ramp": several(on_ramp, 0 if ring else 2),
+                "off_ramp": several(
+                    lambda: {"at_km": draw(place), "share": draw(st.floats(0, 1))}, 0 if ring else 2
+                ),
+                "speed_zone": several(
+                    lambda: (
+                        span(place, "from_km", "to_km") | {"limit_kmh": draw(st.floats(20, 200))}
+                    )
+                ),
+                "stay_in_lane": several(lambda: span(place, "from_km", "to_km"), 1),
+                "rules": draw(_settings(Rules)),
+                "parameters": draw(_settings(Parameters)),
+                "grid": {"cell_m": draw(st.sampled_from([25, 100, 130, 500]))},
+            }
+        )
+    except InputError:  # such as overlapping ramps
+        reject()
+
+
+@st.composite
+def mangled(draw, content):
+    """The bytes with a few pieces cut out, overwritten or put in."""
+    content = bytearray(content)
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, len(content)))
+        filler = st.binary(max_size=4) | st.sampled_from(
+            [b"-", b"nan", b"1e999", b"[", b'"', b"9" * 30]
+        )
+        content[start : start + draw(st.integers(0, 12))] = draw(filler)
+    return bytes(content)
