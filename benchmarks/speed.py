@@ -22,6 +22,7 @@ import numpy as np
 
 from benchmarks.peers import floor, measures
 from benchmarks.peers.job import Job, Outcome
+from benchmarks.targets import at_least, at_most, peak_memory_mb
 from engine.kernels.loop import advance
 from engine.run import simulate
 from scenarios.results import running
@@ -186,9 +187,15 @@ def _print_targets(median_s: dict[str, float]) -> None:
         if target.slower not in median_s:
             continue
         ratio = median_s[target.slower] / median_s[target.faster]
-        goal = f"at least {target.least:,}" if target.least else f"at most {target.most:,}"
-        verdict = "met" if target.least <= ratio <= target.most else "MISSED"
-        print(f"{target.slower + ' / ' + target.faster:44}{ratio:10,.1f}   {goal:16}{verdict}")
+        judge, goal = (at_least, target.least) if target.least else (at_most, target.most)
+        judge(f"{target.slower} / {target.faster}", ratio, goal, "×")
+    for model, most_s in (("reduced", 0.1), ("full", 0.25)):
+        at_most(
+            f"{model}, with baseline and measures",
+            median_s[f"{model}, with baseline and measures"],
+            most_s,
+            "s",
+        )
 
 
 def _call_afresh(function: Callable[[], None], **environment: str) -> None:
@@ -200,22 +207,8 @@ def _call_afresh(function: Callable[[], None], **environment: str) -> None:
 
 
 def print_peak_memory() -> None:
-    status = Path("/proc/self/status")  # getrusage would report the parent's peak
-    if not status.exists():
-        print("Peak memory is measured on Linux only.")
-        return
-
-    def peak_mb() -> float:
-        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
-
-    imported_mb = peak_mb()
-    running.run(changed(SCENARIO, {"grid.cell_m": 500, "grid.output_min": 15}))
-    loaded_mb = peak_mb()
     running.run(SCENARIO)
-    print(
-        f"Peak memory: {peak_mb():.0f} MB with the job done, {loaded_mb:.0f} MB with the kernels"
-        f" loaded, {imported_mb:.0f} MB after the imports"
-    )
+    at_most("Peak memory of the job", peak_memory_mb(), 500, "MB")
 
 
 def print_vector_use() -> None:

@@ -1,9 +1,6 @@
-"""The web server, and what all its visitors share: its settings and its compiled engine."""
+"""The web server, and the settings that all its visitors share."""
 
 import gzip
-import subprocess
-import sys
-import threading
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,14 +34,11 @@ class Settings:
 
 
 settings = Settings()
-ready = threading.Event()
-compiling = threading.Event()
 
 
 def serve(chosen: Settings, host: str, port: int) -> None:
     global settings
     settings = chosen
-    threading.Thread(target=_warm_up, daemon=True).start()
     config = dict(_flattened(tomllib.loads((_HERE / "streamlit.toml").read_text(encoding="utf-8"))))
     config |= {"server.address": host, "server.port": port}
     if settings.base_url:
@@ -63,27 +57,10 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 @cache
 def _packed_plotly() -> bytes:
-    return gzip.compress((resources.files("plotly") / "package_data/plotly.min.js").read_bytes(), 3)
+    return gzip.compress((resources.files("plotly") / "package_data/plotly.min.js").read_bytes(), 1)
 
 
 def _plotly(request: Request) -> Response:
     """From the installed package, so that the page calls no other host."""
     headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=31536000, immutable"}
     return Response(_packed_plotly(), media_type="text/javascript", headers=headers)
-
-
-def _warm_up() -> None:
-    try:
-        from engine.jit import is_on_disk
-        from engine.kernels.loop import advance
-
-        if not is_on_disk(advance):
-            # In this process the compiler would hog the interpreter, and the page would not load.
-            compiling.set()
-            subprocess.run([sys.executable, "-P", "-m", "dashboard.warm_up"], capture_output=True)
-        from dashboard import warm_up
-
-        warm_up.run_once()
-        _packed_plotly()
-    finally:
-        ready.set()

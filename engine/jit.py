@@ -1,16 +1,17 @@
-"""How kernels are compiled and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import hashlib
 import os
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
+
+# Higher levels compile a fifth longer, and these loops run no faster for it.
+os.environ.setdefault("NUMBA_OPT", "1")
 
 import llvmlite.binding
 import numba
 import numpy as np
-import platformdirs
+
+from engine import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,20 +21,6 @@ single = cast(Callable[[Any], float], np.float32)
 double = cast(Callable[[Any], float], np.float64)
 ZERO, HALF, ONE, TWO = single(0), single(0.5), single(1), single(2)
 
-
-def fingerprint(*patterns: str) -> str:
-    """A short hash of the engine's source files that match."""
-    digest, folder = hashlib.sha256(), Path(__file__).parent
-    for source in sorted(path for pattern in patterns for path in folder.glob(pattern)):
-        digest.update(source.read_text(encoding="utf-8").encode())
-    return digest.hexdigest()[:10]
-
-
-# Numba notices a change to a kernel's own file but not to the kernels that it calls, so each
-# state of the source gets its own cache. Being per user, it also serves a read-only install.
-_SOURCE = fingerprint("kernels/*.py", "jit.py", "inputs.py", "curve.py")
-_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("laneflow"))
-_CACHE /= f"kernels/{_SOURCE}-numba{numba.__version__}-py{sys.version_info.minor}"
 
 # Two hints to LLVM, which hold for the whole process and change no result. Rows are short, so
 # interleaved loops would leave much of each to their scalar remainder. And a check for overlapping
@@ -52,7 +39,7 @@ _OPTIONS = {
 
 def entry_kernel(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep it on disk with all that it calls."""
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache.FOLDER)
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to write: compile at each start instead
@@ -69,8 +56,3 @@ def kernel(function: Function) -> Function:
 def glue(function: Function) -> Function:
     """A kernel that mostly calls others. Compiled on its own, it would compile them once more."""
     return numba.njit(inline="always", **_OPTIONS)(function)
-
-
-def is_on_disk(entry: Callable[..., Any]) -> bool:
-    """Whether an entry kernel will load in a moment, instead of compiling for many seconds."""
-    return any(_CACHE.glob(f"*/*.{entry.__name__}-*.nbc"))

@@ -58,7 +58,7 @@ def simulate(
     for start, stop, now in _batches(problem, edges_min):
         layout, wave_kmh = layout_of(now)
         step_h = COURANT * grid.cell_km / _fastest_signal_kmh(problem, wave_kmh, physics.top_speed)
-        setting = Setting(problem.model, step_h, diversion, usual_trip_h, skip_steady)
+        setting = Setting(int(problem.model), step_h, diversion, usual_trip_h, skip_steady)
         road = (layout, grid, physics, habits)
         advance(state, memory, *road, setting, segments, totals, frames, start, stop)
         if progress:

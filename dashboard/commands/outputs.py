@@ -10,6 +10,7 @@ from typing import Any
 
 from pyarrow import fs
 
+from engine import cache
 from scenarios.analysis.sweeps import Sweeper, cluster
 from scenarios.errors import InputError
 from scenarios.results.store import Store, write_atomically
@@ -29,6 +30,11 @@ def write_files(folder: str, contents: Mapping[str, bytes]) -> None:
         raise InputError(f"Cannot write to “{folder}”: {error.strerror or error}.") from None
 
 
+def mention_first_compile() -> None:
+    if sys.stderr.isatty() and not cache.is_warm():
+        print("Preparing the traffic model for this computer, only this once…", file=sys.stderr)
+
+
 def show_progress(share: float) -> None:
     if sys.stderr.isatty():
         print("\r     \r" if share >= 1 else f"\r{share:4.0%}", end="", file=sys.stderr, flush=True)
@@ -36,5 +42,6 @@ def show_progress(share: float) -> None:
 
 @contextmanager
 def sweeper_for(args: Namespace) -> Iterator[Sweeper]:
+    mention_first_compile()
     with cluster(args.scheduler) as executor:
         yield Sweeper(executor, Store(args.store), show_progress)

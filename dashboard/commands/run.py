@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from dashboard import measures
 from dashboard.commands.inputs import read_scenario
-from dashboard.commands.outputs import print_json, show_progress, write_files
+from dashboard.commands.outputs import mention_first_compile, print_json, show_progress, write_files
 from dashboard.exports import tables
 from scenarios.results import parquet
 from scenarios.results.headline import headline
@@ -15,6 +15,7 @@ from scenarios.spec.display import Display
 
 def main(args: Namespace) -> None:
     scenario, notes = read_scenario(args)
+    mention_first_compile()
     result = Store(args.store).result(scenario, show_progress)
     show_progress(1)
     if args.out:

@@ -8,7 +8,7 @@ import webbrowser
 from argparse import Namespace
 from urllib.parse import urlsplit
 
-from dashboard import server
+from dashboard import warm_up
 from scenarios.errors import InputError
 from scenarios.spec.links import BASE_URL_VARIABLE, DEFAULT_PORT
 
@@ -21,11 +21,18 @@ def main(args: Namespace) -> None:
         base_url.startswith(("http://", "https://")) and urlsplit(base_url).netloc
     ):
         raise InputError("--base-url must be a whole address, such as https://example.org/lanes.")
-    settings = server.Settings(base_url, args.store, args.scheduler)
     port = _free_port(args.host, args.port)
+    compiler = warm_up.start_compiler()
+    from dashboard import server  # loads Streamlit, while the compiler is already at work
+
+    settings = server.Settings(base_url, args.store, args.scheduler)
     host = _LOCAL_NAMES.get(args.host, args.host)
-    announcing = (host, port, settings.base_path, not args.no_browser)
-    threading.Thread(target=_announce, args=announcing, daemon=True).start()
+
+    def once_listening() -> None:
+        _announce(host, port, settings.base_path, not args.no_browser)
+        warm_up.finish(compiler)
+
+    threading.Thread(target=once_listening, daemon=True).start()
     server.serve(settings, args.host, port)
 
 
@@ -54,4 +61,5 @@ def _announce(host: str, port: int, path: str, open_browser: bool) -> None:
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}{path}/"
     print(f"Laneflow is at {address} (Ctrl+C stops it)", flush=True)
     if open_browser:
-        webbrowser.open(address)
+        # Opening may block until a text-mode browser is closed.
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

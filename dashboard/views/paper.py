@@ -98,7 +98,7 @@ def _figure_3(sheet: Sheet) -> None:
             f" and only {display.amount(front.queued[1], 'veh_h')} get past. The rest join the back"
             " of the queue, each a little further up the road than the one before. So the tail"
             f" travels against the traffic, at about {backwards}: the flow that is lost, over the density"
-            " that is gained."
+            " that is gained. At first it is faster, while those caught inside the closure clear it."
         )
         st.latex(
             r"c=\frac{Q_\text{queue}-Q_\text{arriving}}{\rho_\text{queue}-\rho_\text{arriving}}<0"

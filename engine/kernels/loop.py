@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from engine.inputs import Diversion, Model
+from engine.inputs import Diversion
 from engine.jit import entry_kernel, kernel
 from engine.kernels import step, transport
 from engine.kernels.arrays import (
@@ -33,7 +33,7 @@ class Segments(NamedTuple):
 
 
 class Setting(NamedTuple):
-    model: Model
+    model: int  # a Model; as an enum it would slow down every call
     longest_step_h: float
     diversion: Diversion
     usual_trip_h: float
@@ -207,7 +207,8 @@ def advance(
                 )
                 shares = segments.shares[segment]
                 totals.left[segment] += step.drive(state, layout, grid, jam, shares, step_h)
-                step.join_from_ramps(state, layout, grid, jam, step_h)
+                if len(demand) > 1:
+                    step.join_from_ramps(state, layout, grid, jam, step_h)
                 forced, chosen = step.change_lanes(state, layout, grid, jam, step_h, chosen_h)
                 totals.forced_changes[segment] += forced
                 totals.chosen_changes[segment] += chosen

@@ -39,7 +39,7 @@ def find_mixing(
     Returns whether any α is too large for an explicit step.
     """
     lanes, cells = extent(density)
-    largest = ZERO
+    too_large = False
     for lane in range(lanes):
         for j in range(cells):
             rise = density[lane, j + 1] - density[lane, j]
@@ -47,8 +47,8 @@ def find_mixing(
             headroom = godunov[lane, j] if rise > ZERO else max(most - godunov[lane, j], ZERO)
             conductance = sound_squared[lane, j] * relaxation_per_km * inertia[j]
             mixing[lane, j] = step_per_km * min(conductance, headroom / (abs(rise) + TRACE))
-            largest = max(largest, mixing[lane, j])
-    return largest > _STABLE_ALPHA
+            too_large |= mixing[lane, j] > _STABLE_ALPHA
+    return too_large
 
 
 @kernel

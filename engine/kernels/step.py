@@ -28,7 +28,7 @@ def find_speeds(
     grid: Grid,
     physics: Physics,
     habits: Habits,
-    model: Model,
+    model: int,
     step_h: float,
     review: bool,
 ) -> None:

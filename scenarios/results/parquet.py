@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from engine.jit import fingerprint
+from engine.cache import fingerprint
 from scenarios.errors import InputError
 from scenarios.results.problem import positions_km
 from scenarios.results.result import Result, Series, Summary

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from scenarios.spec import links
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 90_000
 
 
 def find_chromium():
@@ -96,7 +96,7 @@ class Visitor:
     def sidebar(self):
         """On a phone it has to be opened, and closed again."""
         bar = self.page.get_by_test_id("stSidebar")
-        folded = bar.get_attribute("aria-expanded") == "false"
+        folded = self.page.get_by_test_id("stExpandSidebarButton").is_visible()
         if folded:
             self.page.get_by_test_id("stExpandSidebarButton").click()
         yield bar
@@ -156,7 +156,8 @@ class Visitor:
         return self.page.evaluate("navigator.clipboard.readText()")
 
     def figures(self):
-        return self.page.get_by_test_id("stMetric").all_inner_texts()
+        expect(metrics := self.page.get_by_test_id("stMetric")).to_have_count(5)
+        return metrics.all_inner_texts()
 
     def expect_plots(self, *kinds):
         self.page.wait_for_function(

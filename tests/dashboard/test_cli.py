@@ -92,7 +92,7 @@ def test_plan_gives_a_window_for_each_hour_and_files_for_the_permit(laneflow, tm
     assert "Yes: closing the right lane of 3 on Tue 09:00–15:00" in (
         tmp_path / "report.html"
     ).read_text("utf-8")
-    assert len(pd.read_excel(tmp_path / "plan.xlsx", "All windows")) == 168
+    assert len(pd.read_excel(tmp_path / "plan.xlsx", "All windows", engine="openpyxl")) == 168
     assert "168 of the week's 168" in laneflow("plan", "job.toml", "--counts", "counts.csv")
 
 

@@ -5,6 +5,7 @@ from pytest import approx
 
 from scenarios.analysis.paper import jam_front
 from scenarios.results.running import run
+from scenarios.spec.editing import changed
 from scenarios.spec.files import preset
 from tests.roads import at, flow_past
 
@@ -23,19 +24,20 @@ def test_above_capacity_a_tailback_grows_on_both_lanes_and_dissolves(simulate):
     assert density[at(result, 120, 15)].mean() < 42
 
 
-def test_that_jam_is_as_dense_as_the_curve_says_and_its_tail_moves_backwards():
-    result, front = run(ABOVE), jam_front(ABOVE)
-    assert result.density_veh_km[at(result, 60, 17)].mean() == approx(front.queued[0], rel=0.05)
+def test_that_jam_is_as_dense_as_the_curve_says_and_its_tail_settles_to_the_shock_speed():
+    # On a longer road, since the vehicles caught inside the closure hold up its first minutes.
+    longer = {"road.length_km": 100, "closure.0.from_km": 81, "closure.0.to_km": 85}
+    result, front = run(changed(ABOVE, {**longer, "closure.0.to_min": 120})), jam_front(ABOVE)
+    arriving, queued = front.arriving[0], front.queued[0]
+    assert result.density_veh_km[at(result, 120, 75)].mean() == approx(queued, rel=0.05)
 
     def tail_km(minute):
         """Where a sharp front between the two states would hold the same vehicles."""
-        upstream = result.density_veh_km[at(result, minute)].mean(axis=0)[result.position_km < 17]
-        return 17 - (upstream - front.arriving[0]).sum() * 0.1 / (
-            front.queued[0] - front.arriving[0]
-        )
+        upstream = result.density_veh_km[at(result, minute)].mean(axis=0)[result.position_km < 75]
+        return 75 - (upstream - arriving).sum() * 0.1 / (queued - arriving)
 
     assert front.speed_kmh < 0
-    assert (tail_km(45) - tail_km(35)) * 6 == approx(front.speed_kmh, rel=0.1)
+    assert (tail_km(120) - tail_km(90)) * 2 == approx(front.speed_kmh, rel=0.1)
 
 
 def test_below_capacity_only_the_open_lane_fills_and_evens_out_slowly(simulate):
