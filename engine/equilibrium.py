@@ -1,7 +1,7 @@
 """Uniform traffic on the open road: its spread over the lanes, and the road's capacity."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,19 +24,19 @@ class Equilibrium:
     speed_kmh: Floats
     changes_per_veh_h: Floats  # [sample]
 
-    @property
+    @cached_property
     def mean_density_veh_km(self) -> Floats:
         return self.density_veh_km.mean(axis=0)
 
-    @property
+    @cached_property
     def flow_veh_h(self) -> Floats:
         return self.density_veh_km * self.speed_kmh
 
-    @property
+    @cached_property
     def total_flow_veh_h(self) -> Floats:
         return self.flow_veh_h.sum(axis=0)
 
-    @property
+    @cached_property
     def capacity_veh_h(self) -> float:
         return float(self.total_flow_veh_h.max())
 

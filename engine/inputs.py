@@ -149,6 +149,19 @@ class Problem:
         zones = tuple(z for z in self.speed_zones if z.from_min <= minute < z.to_min)
         return replace(self, closures=closures, speed_zones=zones)
 
+    def road_alone(self) -> "Problem":
+        """Without times and demand, so that the runs of a sweep are seen to share one road."""
+        return replace(
+            self,
+            duration_min=0,
+            output_min=0,
+            demand=(),
+            density_veh_km=(),
+            closures=tuple(c._replace(from_min=0, to_min=0) for c in self.closures),
+            speed_zones=tuple(z._replace(from_min=0, to_min=0) for z in self.speed_zones),
+            on_ramps=tuple(ramp._replace(profile=()) for ramp in self.on_ramps),
+        )
+
     def cells_between(self, from_km: float, to_km: float) -> range:
         """The cells that a stretch covers, to the nearest cell edge, and at least one."""
         first = min(int(from_km / self.cell_km + 0.5), self.cells - 1)

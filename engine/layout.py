@@ -61,6 +61,7 @@ def _in_single(urge: Urge) -> Urge:
     return Urge(single(urge[0]), single(urge[1]), single(urge[2]), int(urge.gap_exponent))
 
 
+@lru_cache(maxsize=256)
 def _speeds_switch(traffic: Traffic) -> bool:
     policy = traffic.policy
     return not np.array_equal(
@@ -88,6 +89,14 @@ def zone_limits_kmh(problem: Problem) -> Floats:
 
 def make_layout(problem: Problem, entry_cap_veh_h: float = 0.0) -> tuple[Layout, float]:
     """The road with all its closures and speed zones, and the fastest wave on it in km/h."""
+    layout, wave_kmh = _shared_layout(problem.road_alone(), entry_cap_veh_h)
+    if _speeds_switch(problem.traffic):  # the kernels then write to the blend
+        layout = layout._replace(curves=Curves(*(field.copy() for field in layout.light)))
+    return layout, wave_kmh
+
+
+@lru_cache(maxsize=16)
+def _shared_layout(problem: Problem, entry_cap_veh_h: float) -> tuple[Layout, float]:
     traffic, grid, plan = problem.traffic, make_grid(problem), Plan(problem)
     light, dense, headway_s, wave_kmh = _curves(problem, plan, grid)
     inertia = pad(~plan.attentive, grid)
@@ -96,7 +105,7 @@ def make_layout(problem: Problem, entry_cap_veh_h: float = 0.0) -> tuple[Layout,
     layout = Layout(
         light=light,
         dense=dense,
-        curves=Curves(*(field.copy() for field in light)) if _speeds_switch(traffic) else light,
+        curves=light,
         headway_h=pad(headway_s / 3600, grid),
         inertia=inertia,
         sound_squared=_sound_table(traffic),

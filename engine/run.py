@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from engine.curve import Floats
 from engine.equilibrium import lane_equilibrium
 from engine.inputs import Closure, Diversion, Model, Problem, Profile, SpeedZone
-from engine.kernels.arrays import TRACE, Field, Grid, Layout, State, new_state
+from engine.kernels.arrays import TRACE, Field, Grid, State, new_state
 from engine.kernels.loop import Frames, Memory, Segments, Setting, Totals, advance
 from engine.layout import make_grid, make_habits, make_layout, make_physics, pad, zone_limits_kmh
 
@@ -48,15 +47,14 @@ def simulate(
     totals = Totals(*np.zeros((len(Totals._fields), len(segments.span_h))))
 
     entry_cap_veh_h = lane_equilibrium(traffic).capacity_veh_h
-    layout_of = lru_cache(maxsize=2)(lambda now: make_layout(now, entry_cap_veh_h))
-    state = _initial_state(problem.at(0), grid, layout_of(problem.at(0))[0], segments.demand[0])
+    state = _initial_state(problem.at(0), grid, segments.demand[0])
     memory = Memory(state.density.copy(), state.waiting.copy(), state.waiting.copy())
     frames = _first_frames(len(time_min), state, grid)
     initial_veh, usual_trip_h = _on_road_veh(state, grid), _trip_h(state, grid)
     diversion = Diversion(*map(float, problem.diversion))
 
     for start, stop, now in _batches(problem, edges_min):
-        layout, wave_kmh = layout_of(now)
+        layout, wave_kmh = make_layout(now, entry_cap_veh_h)
         step_h = COURANT * grid.cell_km / _fastest_signal_kmh(problem, wave_kmh, physics.top_speed)
         setting = Setting(int(problem.model), step_h, diversion, usual_trip_h, skip_steady)
         road = (layout, grid, physics, habits)
@@ -148,9 +146,10 @@ def _batches(problem: Problem, edges_min: Floats) -> Iterator[tuple[int, int, Pr
         yield start, stop, problem.at(middles[start])
 
 
-def _initial_state(problem: Problem, grid: Grid, layout: Layout, demand_veh_h: Floats) -> State:
+def _initial_state(problem: Problem, grid: Grid, demand_veh_h: Floats) -> State:
     """The road as it carries the first demand, in lane equilibrium."""
     traffic, limits = problem.traffic, zone_limits_kmh(problem)
+    layout, _ = make_layout(problem, lane_equilibrium(traffic).capacity_veh_h)
     flow_veh_h = _carried_flow_veh_h(problem, demand_veh_h)
     density, speed = np.empty((2, traffic.lanes, problem.cells))
     for limit_kmh in np.unique(limits):

@@ -38,7 +38,7 @@ def running_dashboard(folder, *flags, port=None, **environment):
     port = port or free_port()
     command = os.environ.get("LANEFLOW_COMMAND") or shutil.which(
         "laneflow", path=os.path.dirname(sys.executable)
-    )  # noqa: PTH120
+    )
     arguments = [
         command,
         "--no-browser",
