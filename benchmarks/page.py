@@ -14,13 +14,14 @@ from scenarios.spec.workspace import View, Workspace
 from tests.browser.driving import Visitor, launch, running_dashboard
 
 LAPTOP = {"width": 1366, "height": 768}
-DRAWN = """() => [...document.querySelectorAll('.js-plotly-plot')].filter(p => p._fullData).length == 2"""
+DRAWN = "[...document.querySelectorAll('.js-plotly-plot')].filter(p => p._fullData).length == 2"
 # From the pointer's release until every plot holds new data and the next frame is on the screen.
 _TIME_A_RELEASE = """() => { window.waited = (async () => {
-  const plots = () => [...document.querySelectorAll('.js-plotly-plot')], old = plots().map(p => p.data)
+  const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
+  const old = plots().map(p => p.data)
   const frame = () => new Promise(done => requestAnimationFrame(done))
-  const released = await new Promise(done =>
-    document.addEventListener('pointerup', event => done(event.timeStamp), {once: true, capture: true}))
+  const released = await new Promise(done => document.addEventListener(
+    'pointerup', event => done(event.timeStamp), {once: true, capture: true}))
   while (plots().some((plot, i) => plot.data === old[i])) await frame()
   await frame(); await new Promise(done => setTimeout(done))
   return (performance.now() - released) / 1000

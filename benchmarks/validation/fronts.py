@@ -9,6 +9,7 @@ from engine.curve import Floats
 from engine.inputs import Dynamics, Model, Problem, Traffic
 from engine.run import Solution, simulate
 from engine.theory import exact
+from scenarios.results.problem import usual_dynamics
 from scenarios.spec.policies import POLICIES
 
 MODELS = {"reduced": Model.REDUCED, "full": Model.FULL, "Burgers": Model.BURGERS}
@@ -43,6 +44,7 @@ def _from_step(
     traffic: Traffic, model: Model, step: Step, minutes: int = _DURATION_MIN
 ) -> Solution:
     start = tuple(np.where(_POSITION_KM < 0, *step).astype(float))
+    traffic = traffic._replace(dynamics=usual_dynamics(model, traffic.dynamics.relaxation_s))
     return simulate(Problem(traffic, model, _LENGTH_KM, _CELLS, minutes, 1, (), start))
 
 

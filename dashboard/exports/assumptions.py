@@ -70,7 +70,8 @@ def _capacity(plan: Plan, display: Display) -> str:
             f"{closure.barrier} at {display.amount(closure.clearance_m, 'm')},"
             f" {'rural' if closure.rural else 'urban'}, {'night' if closure.night else 'day'}"
         )
-    return f"{used}, by the Highway Capacity Manual, 6th edition ({inputs}). Real sites vary by 10% and more."
+    source = f"by the Highway Capacity Manual, 6th edition ({inputs})"
+    return f"{used}, {source}. Real sites vary by 10% and more."
 
 
 def _limits(plan: Plan, display: Display) -> str:

@@ -39,7 +39,7 @@ def film(result: Result, scale: Scale, display: Display) -> go.Figure:
         }
 
     opening = moment(longest)
-    road = {
+    road: style.Trace = {
         "x": panels[0].position,
         "y": list(range(1, lanes + 1)),
         "zmin": scale.low,

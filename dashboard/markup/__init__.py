@@ -1,4 +1,4 @@
-"""Pieces of HTML that the page, the report and the offline file share. Templates escape all text."""
+"""HTML that the page, the report and the offline file share. Templates escape all text."""
 
 from functools import cache
 from importlib import resources

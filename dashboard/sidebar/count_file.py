@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from dashboard.figures.series import counted_hours
-from dashboard.ui.controls import acting, bound, fold
+from dashboard.ui.controls import bound, fold
 from dashboard.ui.plots import plot
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
-from dashboard.ui.uploads import FILE_TYPES, Upload, bullet_list
+from dashboard.ui.uploads import Upload, bullet_list, traffic_file_uploader
 from scenarios.analysis import counted
 from scenarios.analysis.planner import day_asked_for
 from scenarios.counts import CountOptions, Counts, CountSeries, read_counts
@@ -46,7 +46,7 @@ def uploader(session: Session) -> None:
             _load(session, file.name, file.getvalue())
 
     about = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
-    st.file_uploader("Count file", FILE_TYPES, key="count_file", on_change=acting(load), help=about)
+    traffic_file_uploader("Count file", "count_file", load, about)
     upload = session.uploads.get("counts")
     if upload is None or upload.series is None:
         return

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.sidebar import items
-from dashboard.sidebar.traffic import steps_table
+from dashboard.sidebar.steps import steps_table
 from dashboard.ui.controls import bound, fold, setting, stretch
 from dashboard.ui.state import Session
 from dashboard.ui.times import time_slider

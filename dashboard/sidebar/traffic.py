@@ -2,12 +2,11 @@
 
 import datetime
 import math
-from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 from dashboard.sidebar import count_file
+from dashboard.sidebar.steps import steps_table
 from dashboard.ui.controls import acting, bound, fold, setting, slider
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
@@ -15,7 +14,6 @@ from scenarios.analysis.counted import with_hours
 from scenarios.counts import DAY_SHAPES, week_from_daily_total
 from scenarios.spec import clock
 from scenarios.spec.editing import changed_draft
-from scenarios.spec.parts import MOST_VEH_H
 from scenarios.spec.traffic import (
     covers_a_day,
     from_midnight,
@@ -63,44 +61,6 @@ def _peak(session: Session) -> None:
     about = "Scales the traffic at all times. The closure's queue depends most on this."
     options = {"min_value": 50 if peak >= 50 else 0, "max_value": top, "step": 50, "help": about}
     slider("peak", "Peak traffic (vehicles/h)", round(peak), report, **options)
-
-
-def steps_table(session: Session, path: str, profile: Sequence[Sequence[float]]) -> None:
-    """A flow from each clock time on. Times run forward, past midnight if need be."""
-    start_min = session.workspace.scenario.start_min
-    times = [datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile]
-    table = pd.DataFrame({"From": times, "Vehicles/h": [float(flow) for _, flow in profile]})
-    columns = {
-        "From": st.column_config.TimeColumn(format="HH:mm", step=60, required=True),
-        "Vehicles/h": st.column_config.NumberColumn(
-            min_value=0, max_value=MOST_VEH_H, required=True
-        ),
-    }
-    key = f"{path}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
-
-    def report() -> None:
-        edits, steps = st.session_state[key], {}
-        rows = [{"minute": minute, "Vehicles/h": flow} for minute, flow in profile]
-        for row, changes in edits["edited_rows"].items():
-            rows[int(row)] |= changes
-        rows = [row for n, row in enumerate(rows) if n not in edits["deleted_rows"]]
-        for row in (*rows, *edits["added_rows"]):
-            if row.get("From"):
-                day = row.get("minute", 0) // clock.MINUTES_PER_DAY
-                since_start = (clock.parse(row["From"][:5]) - start_min) % clock.MINUTES_PER_DAY
-                row["minute"] = day * clock.MINUTES_PER_DAY + since_start
-            if "minute" not in row or row.get("Vehicles/h") is None:
-                return  # half typed
-            steps[row["minute"]] = row["Vehicles/h"]
-        changes = {path: [list(step) for step in sorted(steps.items())] or [[0, 0]]}
-        if path == "demand.profile":  # the week no longer matches these hours
-            session.edit({**changes, "plan.week_veh_h": None, "demand.source": ""})
-        else:
-            session.edit(changes)
-
-    height = min(38 + 35 * (len(table) + 1), 320)
-    options = {"num_rows": "dynamic", "hide_index": True, "height": height}
-    st.data_editor(table, column_config=columns, key=key, on_change=acting(report), **options)
 
 
 def _typed(session: Session) -> None:

@@ -1,4 +1,4 @@
-"""A traffic file on the page: read it, ask what is unclear, and let the user correct the reading."""
+"""A traffic file on the page: read it, ask what is unclear, and take corrections."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,12 +6,12 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from dashboard.ui.controls import bound
+from dashboard.ui.controls import acting, bound
 from dashboard.ui.text import plain
 from scenarios.errors import AmbiguousInputError, InputError
+from scenarios.tables.limits import MAX_FILE_BYTES
 
 Content = TypeVar("Content")
-FILE_TYPES = ["csv", "tsv", "txt", "xlsx"]
 
 
 @dataclass
@@ -78,6 +78,15 @@ class Upload(Generic[Content]):
                         else {}
                     )
                     self.picker(option, label, {**kept, **choices}, then)
+
+
+def traffic_file_uploader(
+    label: str, key: str, load: Callable[[], None], about: str | None = None
+) -> None:
+    types, most_mb = ["csv", "tsv", "txt", "xlsx"], round(MAX_FILE_BYTES / 2**20)
+    st.file_uploader(
+        label, types, key=key, on_change=acting(load), help=about, max_upload_size=most_mb
+    )
 
 
 def bullet_list(sentences: list[str]) -> None:

@@ -113,7 +113,7 @@ def _edit(variants: tuple[Variant, ...]) -> None:
         session.compare((*variants[:number], new, *variants[number + 1 :]))
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        tied = bound("differs", path, lambda new: new and session.compare(_first_values(new)))
+        tied = bound("differs", path, lambda new: session.compare(_first_values(new or _TRAFFIC)))
         st.selectbox("What differs", list(titles), None, titles.__getitem__, width=300, **tied)
         if path is None:
             return

@@ -7,7 +7,7 @@ from dashboard.markup import render
 from dashboard.ui import state
 from dashboard.ui.controls import acting
 from dashboard.ui.sheet import Sheet
-from dashboard.ui.uploads import FILE_TYPES, Upload, bullet_list
+from dashboard.ui.uploads import Upload, bullet_list, traffic_file_uploader
 from scenarios.analysis.calibration import Calibration, calibrate, changes_for
 from scenarios.detectors import CurveFit
 from scenarios.detectors.options import LANE_ONE, SPEED_UNITS
@@ -17,12 +17,8 @@ from scenarios.spec.editing import changed
 
 def show(sheet: Sheet) -> None:
     session = state.current()
-    st.file_uploader(
-        "Detector data with flow and speed, by lane if you have it (CSV, TSV or Excel)",
-        FILE_TYPES,
-        key="detector_file",
-        on_change=acting(_load, session),
-    )
+    label = "Detector data with flow and speed, by lane if you have it (CSV, TSV or Excel)"
+    traffic_file_uploader(label, "detector_file", lambda: _load(session))
     upload: Upload[Calibration] | None = session.uploads.get("detector")
     if upload is None:
         sheet.answer("Teach Laneflow how fast your road is, and how much it carries.")

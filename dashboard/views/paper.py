@@ -39,7 +39,8 @@ def _figure_1(sheet: Sheet) -> None:
         " traffic; “Fit your road” adapts it to your own data."
     )
     st.latex(
-        r"V^e=\frac{2V_0}{1+\sqrt{1+4V_0^2/W^2}},\quad W\propto\frac1T\Big(\frac1\rho-\frac1{\rho_{max}}\Big)"
+        r"V^e=\frac{2V_0}{1+\sqrt{1+4V_0^2/W^2}},"
+        r"\quad W\propto\frac1T\Big(\frac1\rho-\frac1{\rho_{max}}\Big)"
     )
 
 
@@ -53,7 +54,8 @@ def _figure_2(sheet: Sheet) -> None:
         " Laneflow therefore puts a floor under it: a departure from the paper."
     )
     st.latex(
-        r"\mathcal P=\frac{\rho\,\theta}{1-\rho\,s},\quad s=\frac1{\rho_{max}}+0.8\,\mathrm s\cdot V"
+        r"\mathcal P=\frac{\rho\,\theta}{1-\rho\,s},"
+        r"\quad s=\frac1{\rho_{max}}+0.8\,\mathrm s\cdot V"
     )
 
 
@@ -86,8 +88,8 @@ def _figure_3(sheet: Sheet) -> None:
     )
     sheet.text(
         f"The {display.side('right')} lane is closed from {display.length(closure.from_km)} to"
-        f" {display.length(closure.to_km)} between 00:10 and 01:00. Traffic is densest where drivers"
-        " squeeze into the open lane, and light beyond the closure."
+        f" {display.length(closure.to_km)} between 00:10 and 01:00. Traffic is densest where"
+        " drivers squeeze into the open lane, and light beyond the closure."
     )
     _experiment(sheet, scenario)
     sheet.heading("Why the jam moves backwards")
@@ -97,11 +99,13 @@ def _figure_3(sheet: Sheet) -> None:
             f"Every vehicle moves forwards, but {display.amount(front.arriving[1], 'veh_h')} arrive"
             f" and only {display.amount(front.queued[1], 'veh_h')} get past. The rest join the back"
             " of the queue, each a little further up the road than the one before. So the tail"
-            f" travels against the traffic, at about {backwards}: the flow that is lost, over the density"
-            " that is gained. At first it is faster, while those caught inside the closure clear it."
+            f" travels against the traffic, at about {backwards}: the flow that is lost, over"
+            " the density that is gained. At first it is faster, while"
+            " those caught inside the closure clear it."
         )
         st.latex(
-            r"c=\frac{Q_\text{queue}-Q_\text{arriving}}{\rho_\text{queue}-\rho_\text{arriving}}<0"
+            r"c=\frac{Q_\text{queue}-Q_\text{arriving}}"
+            r"{\rho_\text{queue}-\rho_\text{arriving}}<0"
         )
     with picture:
         sheet.figures([("", theory.jam_front(front, display))])
@@ -163,13 +167,14 @@ def _waves(sheet: Sheet) -> None:
     )
     sheet.figures([("", theory.unstable_band(waves, sheet.display))])
     sheet.text(
-        "In the full model, drivers take time to adapt. Where speed falls steeply with density, they"
-        " brake late and too hard, and a ripple becomes a jam. The shaded band is where linear"
-        " analysis finds that; each dot is an hour on a ring with the sidebar's road and rules. At"
-        " the band's edges, waves grow too slowly to show within the hour."
+        "In the full model, drivers take time to adapt. Where speed falls steeply with density,"
+        " they brake late and too hard, and a ripple becomes a jam. The shaded band is where"
+        " linear analysis finds that; each dot is an hour on a ring with the sidebar's road and"
+        " rules. At the band's edges, waves grow too slowly to show within the hour."
     )
     st.latex(
-        r"\text{unstable where}\quad\rho\,\Big|\frac{dV^e}{d\rho}\Big|>\sqrt{\frac{d\mathcal P}{d\rho}}"
+        r"\text{unstable where}\quad\rho\,\Big|\frac{dV^e}{d\rho}\Big|"
+        r">\sqrt{\frac{d\mathcal P}{d\rho}}"
     )
     _open_button(preset("stop-and-go-ring"), "Watch a ring road in the simulator")
 

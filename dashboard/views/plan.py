@@ -65,7 +65,7 @@ def show(sheet: Sheet) -> None:
     sheet.markup(pieces.verdict_table(plan.best, currency, display, link_to))
     sheet.heading(
         "How many lanes may be closed, hour by hour?",
-        "Each hour is taken alone. Over several hours a queue can build up: the first grid has that.",
+        "Each hour is taken alone. The first grid also has the queue that builds up over hours.",
     )
     sheet.markup(pieces.lanes_grid(plan))
     queue = series.queue_lengths(["Queue"], [plan.asked_result], display)

@@ -1,8 +1,8 @@
 """The reduced model: each lane's speed is Vₑ − (τ/ρ) ∂P/∂r, before the lanes are coupled.
 
 The pressure term is a diffusion with D = τ dP/dρ. Its flux J is explicit while that is
-stable. In a packed jam, on a fine grid or under a high floor it is not, and J comes from an implicit
-system along the road.
+stable. In a packed jam, on a fine grid or under a high floor it is not, and J comes from an
+implicit system along the road.
 """
 
 from engine.jit import ONE, TWO, ZERO, kernel, single

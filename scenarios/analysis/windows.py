@@ -162,10 +162,8 @@ class Job:
     def _leads_min(self) -> Floats:
         """For each hour, how long its change of flow takes from the road's start to the closure."""
         table = lane_equilibrium(traffic_of(check_scenario(self._draft)))
-        flows = np.minimum(
-            [self.week_veh_h, np.roll(self.week_veh_h, 1)], 0.99 * table.capacity_veh_h
-        )
-        flows = np.sort(flows, axis=0) + np.array([[0], [1]])
+        week = np.minimum(self.week_veh_h, 0.99 * table.capacity_veh_h)
+        flows = np.sort(np.stack([week, np.roll(week, 1)]), axis=0) + np.array([[0], [1]])
         gained_veh_km = np.diff(table.density_carrying(flows), axis=0)[0] * self.scenario.road.lanes
         hours_per_km = np.minimum(gained_veh_km / (flows[1] - flows[0]), 1 / _SLOWEST_WAVE_KMH)
         return (60 * self.closure.from_km * hours_per_km).round()

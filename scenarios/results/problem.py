@@ -16,18 +16,24 @@ MERGE_KM = {"early": 1.0, "zipper": 0.1}
 _BUMP_WIDTH_KM = 0.5
 
 
+def usual_dynamics(model: inputs.Model, relaxation_s: float) -> inputs.Dynamics:
+    """Only the full model needs a high floor. As diffusion it makes queues 40% too long."""
+    dynamics = inputs.Dynamics(relaxation_s=relaxation_s)
+    if model == inputs.Model.FULL:
+        return dynamics
+    return dynamics._replace(sound_floor_kmh=dynamics.sound_empty_kmh)
+
+
 def traffic_of(scenario: Scenario) -> inputs.Traffic:
     road, parameters = scenario.road, scenario.parameters
-    dynamics = inputs.Dynamics(relaxation_s=parameters.relaxation_s)
-    # Only the full model needs a high floor. As diffusion it would make queues half as long again.
-    usual_floor_kmh = (
-        dynamics.sound_floor_kmh if scenario.model == "full" else dynamics.sound_empty_kmh
-    )
+    dynamics = usual_dynamics(inputs.Model[scenario.model.upper()], parameters.relaxation_s)
+    if parameters.sound_floor_kmh is not None:
+        dynamics = dynamics._replace(sound_floor_kmh=parameters.sound_floor_kmh)
     traffic = inputs.Traffic(
         lanes=road.lanes,
         policy=edited_policy(scenario.policy, scenario.rules),
         curve=Curve(parameters.headway_s, parameters.jam_density_veh_km, parameters.transition),
-        dynamics=dynamics._replace(sound_floor_kmh=parameters.sound_floor_kmh or usual_floor_kmh),
+        dynamics=dynamics,
         trucks=inputs.Trucks(
             road.truck_share,
             road.truck_car_equivalents,

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect
@@ -36,9 +37,8 @@ def free_port():
 def running_dashboard(folder, *flags, port=None, **environment):
     """Yields its address and process once it listens. LANEFLOW_COMMAND names another install."""
     port = port or free_port()
-    command = os.environ.get("LANEFLOW_COMMAND") or shutil.which(
-        "laneflow", path=os.path.dirname(sys.executable)
-    )
+    installed = shutil.which("laneflow", path=Path(sys.executable).parent)
+    command = os.environ.get("LANEFLOW_COMMAND") or installed
     arguments = [
         command,
         "--no-browser",
@@ -79,7 +79,8 @@ class Visitor:
         """Wait until the page has been at rest for a moment."""
         self.page.wait_for_function(
             """() => {
-              const resting = document.querySelector('[data-test-script-state=notRunning] .st-key-downloads')
+              const resting = document.querySelector(
+                '[data-test-script-state=notRunning] .st-key-downloads')
               window.restingSince = resting ? window.restingSince || performance.now() : 0
               const long = resting && performance.now() - window.restingSince > 600
               if (long) window.restingSince = 0
@@ -161,7 +162,8 @@ class Visitor:
 
     def expect_plots(self, *kinds):
         self.page.wait_for_function(
-            "kinds => [...document.querySelectorAll('.js-plotly-plot')].map(p => p._fullData?.[0].type).join() == kinds",
+            """kinds => [...document.querySelectorAll('.js-plotly-plot')]
+              .map(plot => plot._fullData?.[0].type).join() == kinds""",
             arg=",".join(kinds),
         )
 

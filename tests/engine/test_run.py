@@ -42,7 +42,7 @@ def test_the_pressure_falls_at_middling_densities_and_diverges_at_a_jam():
     density = np.array([30.0, 159.9])
     slope = pressure_slope(density, 110, 12, Curve())
     assert slope[0] < 0 and slope[1] > 100**2
-    assert sound_speed_kmh(density + [10, 0], 110, 12, Curve(), Dynamics()) == approx([50, 100])
+    assert sound_speed_kmh(np.array([40, 159.9]), 110, 12, Curve(), Dynamics()) == approx([50, 100])
 
 
 @pytest.mark.parametrize("model", Model)

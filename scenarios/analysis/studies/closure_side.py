@@ -81,8 +81,8 @@ def answer(rows: pd.DataFrame, scenario: Scenario, display: Display) -> str:
     if ratio > _CLEARLY_FEWER:
         return f"{delay}; both force about as many lane changes."
     return (
-        f"{delay}; in light traffic, closing {display.side(side)} forces up to {1 - ratio:.0%} fewer"
-        f" lane changes ({label} rules)."
+        f"{delay}; in light traffic, closing {display.side(side)} forces up to {1 - ratio:.0%}"
+        f" fewer lane changes ({label} rules)."
     )
 
 

@@ -18,8 +18,8 @@ POLICIES = {"american": "American rules", "autobahn": "autobahn rules", "mixed":
 _RING_KM = 10
 _RING = {"road.ring": True, "road.length_km": _RING_KM, "duration_min": 90}
 _METHOD = (
-    "Your lanes, speed limit and trucks run on a 10 km ring for 90 minutes from a small disturbance,"
-    f" and the last half is measured. Flows within {TIE_SHARE:.0%} of each other are a tie."
+    "Your lanes, speed limit and trucks run on a 10 km ring for 90 minutes from a small"
+    f" disturbance, and the last half is measured. Flows within {TIE_SHARE:.0%} are a tie."
 )
 
 
@@ -68,7 +68,7 @@ def _flows(rows: pd.DataFrame) -> pd.DataFrame:
 
 def sweep_policies(scenario: Scenario, points: int, sweeper: Sweeper) -> pd.DataFrame:
     # An edit or a stated capacity would hide what the policies themselves do.
-    own = {"rules": {}, "road.lane_capacity_veh_h": None}
+    own: dict[str, Any] = {"rules": {}, "road.lane_capacity_veh_h": None}
     rules: dict[str, dict[str, Any]] = {name: {"policy": name, **own} for name in POLICIES}
     if scenario.policy == "mixed":
         rules["mixed"]["rules"] = {"switch_density_veh_km": scenario.rules.switch_density_veh_km}
@@ -109,7 +109,8 @@ def answer_stay_in_lane(rows: pd.DataFrame, scenario: Scenario, display: Display
     if "helps" in bands:
         helps = f"helps at {bands['helps']}, by up to {gain.max():.0%} of the flow"
     if "harms" in bands:
-        return f"Forbidding lane changes {helps}, and costs up to {-gain.min():.0%} at {bands['harms']}."
+        costs = f"costs up to {-gain.min():.0%} at {bands['harms']}"
+        return f"Forbidding lane changes {helps}, and {costs}."
     rest = "elsewhere" if "helps" in bands else "everywhere"
     return f"Forbidding lane changes {helps}; {rest} the flow stays within {TIE_SHARE:.0%}."
 

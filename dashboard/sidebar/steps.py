@@ -1,0 +1,63 @@
+"""A demand profile as a table to edit: a flow from each clock time on."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.ui.controls import acting
+from dashboard.ui.state import Session
+from scenarios.spec import clock
+from scenarios.spec.parts import MOST_VEH_H
+
+Steps = Sequence[Sequence[float]]
+_TIME, _FLOW = "From", "Vehicles/h"
+
+
+def steps_table(session: Session, path: str, profile: Steps) -> None:
+    start_min = session.workspace.scenario.start_min
+    key = f"{path}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
+
+    def report() -> None:
+        steps = edited_steps(profile, st.session_state[key], start_min)
+        if steps is not None:
+            # A week from a file no longer matches hours that were typed over.
+            stale = {"plan.week_veh_h": None, "demand.source": ""} if "demand" in path else {}
+            session.edit({path: steps, **stale})
+
+    times = [datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile]
+    st.data_editor(
+        pd.DataFrame({_TIME: times, _FLOW: [float(flow) for _, flow in profile]}),
+        column_config={
+            _TIME: st.column_config.TimeColumn(format="HH:mm", step=60, required=True),
+            _FLOW: st.column_config.NumberColumn(min_value=0, max_value=MOST_VEH_H, required=True),
+        },
+        num_rows="dynamic",
+        hide_index=True,
+        height=min(38 + 35 * (len(profile) + 1), 320),
+        key=key,
+        on_change=acting(report),
+    )
+
+
+def edited_steps(profile: Steps, edits: dict[str, Any], start_min: int) -> Steps | None:
+    """The profile after the editor's changes, or None while a row is half typed.
+
+    A time before the run's start means the next day.
+    """
+    rows: list[dict[str, Any]] = [{"minute": minute, _FLOW: flow} for minute, flow in profile]
+    for number, changes in edits["edited_rows"].items():
+        rows[int(number)] |= changes
+    kept = [row for number, row in enumerate(rows) if number not in edits["deleted_rows"]]
+    steps = {}
+    for row in (*kept, *edits["added_rows"]):
+        minute = row.get("minute")
+        if row.get(_TIME):
+            day_min = (minute or 0) // clock.MINUTES_PER_DAY * clock.MINUTES_PER_DAY
+            minute = day_min + (clock.parse(row[_TIME][:5]) - start_min) % clock.MINUTES_PER_DAY
+        if minute is None or row.get(_FLOW) is None:
+            return None
+        steps[minute] = row[_FLOW]
+    return [list(step) for step in sorted(steps.items())] or [[0, 0]]

@@ -1,0 +1,76 @@
+"""What users stored with format 1 opens, whole, in every later release. Never edit the samples."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from dashboard.routes import ROUTES
+from scenarios.results import parquet
+from scenarios.spec.files import PRESETS, from_toml
+from scenarios.spec.links import from_link
+from scenarios.spec.workspace import Variant, Workspace
+
+SAMPLES = Path(__file__).parent.parent / "samples" / "format-1"
+STATED = tomllib.loads((SAMPLES / "scenario.toml").read_text(encoding="utf-8"))
+
+
+def assert_holds(model, stated):
+    """Later releases may add settings, but keep each of these."""
+
+    def compare(actual, expected):
+        if isinstance(expected, dict):
+            for key in expected:
+                compare(actual[key], expected[key])
+        elif isinstance(expected, list):
+            for pair in zip(actual, expected, strict=True):
+                compare(*pair)
+        else:
+            assert actual == expected
+
+    compare(model.model_dump(mode="json"), stated)
+
+
+def test_a_scenario_file_opens():
+    assert_holds(from_toml((SAMPLES / "scenario.toml").read_bytes()), STATED)
+
+
+def test_what_was_left_out_still_means_the_same():
+    scenario = from_toml((SAMPLES / "least.toml").read_bytes())
+    defaults = json.loads((SAMPLES / "defaults.json").read_text(encoding="utf-8"))
+    assert_holds(Workspace(scenario=scenario, variants=(Variant(label="A"),)), defaults)
+
+
+def test_a_link_opens():
+    workspace, page = from_link((SAMPLES / "link.txt").read_text())
+    assert page == "compare"
+    assert workspace.scenario.plan.week_veh_h == tuple(100 * (hour % 24) for hour in range(168))
+    first = {"label": "A", "changes": {"closure.0.side": "right"}, "traffic_share": 0.9}
+    view = {"picture": "surface", "quantity": "speed", "units": "us", "drive_on": "left", "lane": 2}
+    view |= {"comparison": "difference", "day": 4, "study": "policy", "topic": "waves"}
+    assert_holds(
+        workspace, {"scenario": STATED, "variants": [first, {"start_hour": 46}], "view": view}
+    )
+
+
+def test_a_result_opens_with_the_numbers_that_were_stored():
+    result = parquet.from_bytes((SAMPLES / "result.parquet").read_bytes())
+    assert_holds(result.scenario, STATED)
+    table = pd.read_parquet(SAMPLES / "result.parquet")
+    assert (result.density_veh_km.ravel() == table.density_veh_km).all()
+    came = result.summary.vehicles.arrived + result.summary.diverted_veh
+    assert came == pytest.approx((2 * 3000 + 4 * 4000 + 6 * 300) / 60)
+
+
+def test_the_pages_and_presets_keep_their_names():
+    assert {"", "plan", "compare", "studies", "fit", "paper", "evidence"} <= set(ROUTES)
+    presets = {
+        "bridge-repair",
+        "night-works",
+        "rush-hour-crash",
+        "busy-on-ramp",
+        "stop-and-go-ring",
+    }
+    assert presets | {"paper-above-capacity", "paper-below-capacity"} <= set(PRESETS)
