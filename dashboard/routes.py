@@ -51,6 +51,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('page.css')}</style>")
     st.logo(str(asset("logo.svg")), size="large", icon_image=None)
     session = state.follow_address()
+    session.on_new_page = session.page != path
     query = {links.PARAMETER: links.to_token(session.workspace)}
     if session.next_page is not None:
         wanted, session.next_page = session.next_page, None
@@ -68,6 +69,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
         sharing.copy_button(sheet.link)
     with _guarded():
         sidebar.show(session, notices)
+    session.page = path
     with notices:
         for problem in filter(None, (session.notice, session.problem)):
             st.error(problem, icon=":material/error:")

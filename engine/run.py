@@ -10,7 +10,7 @@ import numpy as np
 from engine.curve import Floats
 from engine.equilibrium import lane_equilibrium
 from engine.inputs import Closure, Diversion, Model, Problem, Profile, SpeedZone
-from engine.kernels.arrays import TRACE, Field, Grid, State, new_state
+from engine.kernels.arrays import TRACE, Field, Grid, Layout, State, new_state
 from engine.kernels.loop import Frames, Memory, Segments, Setting, Totals, advance
 from engine.layout import make_grid, make_habits, make_layout, make_physics, pad, zone_limits_kmh
 
@@ -55,7 +55,8 @@ def simulate(
 
     for start, stop, now in _batches(problem, edges_min):
         layout, wave_kmh = make_layout(now, entry_cap_veh_h)
-        step_h = COURANT * grid.cell_km / _fastest_signal_kmh(problem, wave_kmh, physics.top_speed)
+        signal_kmh = _fastest_signal_kmh(problem, layout, wave_kmh, float(physics.top_speed))
+        step_h = COURANT * grid.cell_km / signal_kmh
         setting = Setting(int(problem.model), step_h, diversion, usual_trip_h, skip_steady)
         road = (layout, grid, physics, habits)
         advance(state, memory, *road, setting, segments, totals, frames, start, stop)
@@ -89,14 +90,12 @@ def flow_at(profile: Profile, minutes: Floats) -> Floats:
     return np.r_[0, flows][np.searchsorted(starts, minutes, side="right")]
 
 
-def _fastest_signal_kmh(problem: Problem, wave_kmh: float, top_kmh: float) -> float:
-    wave_kmh = max(wave_kmh, float(top_kmh))
+def _fastest_signal_kmh(problem: Problem, layout: Layout, wave_kmh: float, top_kmh: float) -> float:
     if problem.model != Model.FULL:
-        return wave_kmh
-    # A staggered grid is stable while (c Δt/Δx)² + V Δt/Δx stays below one.
-    sound_kmh = problem.traffic.dynamics.sound_floor_kmh
-    moving_kmh = wave_kmh / 2 + math.hypot(wave_kmh / 2, sound_kmh)
-    return max(moving_kmh, 1.2 * problem.traffic.dynamics.sound_cap_kmh)
+        return max(wave_kmh, top_kmh)
+    # Signals travel at V + c. In the fuller half of the table, traffic only crawls.
+    moving, packed = (math.sqrt(half.max()) for half in np.hsplit(layout.sound_squared, 2))
+    return max(wave_kmh, top_kmh + moving, top_kmh / 4 + packed)
 
 
 def _output_times_min(problem: Problem) -> Floats:

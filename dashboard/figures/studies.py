@@ -55,14 +55,17 @@ def _on_ramp(rows: pd.DataFrame, scenario: Scenario, display: Display) -> style.
 def _closure_side(rows: pd.DataFrame, display: Display) -> style.Figures:
     def chart(measure: str, yaxis: dict) -> go.Figure:
         traces = []
-        for (policy, cases), colour in zip(
-            rows.groupby("policy", sort=False), style.SERIES, strict=False
+        # Mixed rules often match others exactly, so later lines are thinner.
+        for (policy, cases), colour, width in zip(
+            rows.groupby("policy", sort=False), style.SERIES, (4, 4, 1.5), strict=False
         ):
             for (trucks, case), dash in zip(cases.groupby("truck_share"), _DASHES, strict=True):
                 extra = case[f"left_{measure}"] - case[f"right_{measure}"]
                 per_vehicle = extra / case.demand_veh_h * (3600 if measure == "delay_veh_h" else 1)
                 name = f"{POLICY_LABELS[policy]}, {trucks:.0%} trucks"
-                traces.append(style.line(case.demand_veh_h, per_vehicle, name, colour, dash=dash))
+                traces.append(
+                    style.line(case.demand_veh_h, per_vehicle, name, colour, dash=dash, width=width)
+                )
         legend = {"orientation": "h", "y": -0.25, "yanchor": "top"}
         xaxis = style.axis("Traffic", "vehicles/h")
         return style.figure(traces, 440, xaxis=xaxis, yaxis=yaxis, legend=legend)

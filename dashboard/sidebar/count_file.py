@@ -15,7 +15,7 @@ from scenarios.analysis import counted
 from scenarios.analysis.planner import day_asked_for
 from scenarios.counts import CountOptions, Counts, CountSeries, read_counts
 from scenarios.spec import clock
-from scenarios.spec.editing import changed_draft
+from scenarios.spec.editing import Draft, changed_draft
 from scenarios.spec.traffic import from_midnight
 from scenarios.tables.dates import DATE_ORDERS
 from scenarios.tables.intervals import COUNT_UNITS, TIME_MARKS
@@ -25,6 +25,7 @@ class CountUpload(Upload[Counts]):
     series_number = 0
     day = counted.TYPICAL_WEEKDAY
     notes: tuple[str, ...] = ()
+    source = ""  # what the scenario's demand says while it uses this file
 
     @property
     def series(self) -> CountSeries | None:
@@ -47,8 +48,8 @@ def uploader(session: Session) -> None:
 
     about = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
     traffic_file_uploader("Count file", "count_file", load, about)
-    upload = session.uploads.get("counts")
-    if upload is None or upload.series is None:
+    upload = _in_use(session)
+    if upload is None or upload.content is None:
         return
 
     def choose(name: str, value: object) -> None:
@@ -66,7 +67,7 @@ def uploader(session: Session) -> None:
             "Station and direction", range(len(names)), format_func=names.__getitem__, **tied
         )
     tied = bound("count_day", upload.day, partial(choose, "day"))
-    st.selectbox("Day", upload.days, format_func=_day_text, **tied)
+    st.selectbox("Day to simulate", upload.days, format_func=_day_text, **tied)
 
 
 def paste_box(session: Session) -> None:
@@ -83,7 +84,7 @@ def paste_box(session: Session) -> None:
 
 def reading(session: Session) -> None:
     """In the main area: what the reader made of the file, and the means to correct it."""
-    upload = session.uploads.get("counts")
+    upload = _in_use(session)
     if upload is None:
         return
     counts, series, then = upload.content, upload.series, partial(_apply, session, upload)
@@ -98,7 +99,7 @@ def reading(session: Session) -> None:
         return
     with expander:
         upload.show_questions(then)
-        if counts:
+        if counts and series:
             plot([("", counted_hours(series.hourly, series.calendar == "dates"))], "counts")
             bullet_list([*counts.understood, *counts.warnings, *upload.notes])
         columns, sheets = (counts.numeric_columns, counts.sheets) if counts else ([], [])
@@ -111,6 +112,22 @@ def reading(session: Session) -> None:
         }
         if counts or upload.answers:
             upload.corrections(pickers, then)
+
+
+def whole_day_draft(session: Session) -> Draft:
+    """Ready for other traffic. A truck share that came with the last file leaves with it."""
+    changes: dict[str, object] = {"road.ring": False}
+    if session.draft["road"]["truck_share"] == session.trucks_from_file:
+        changes["road.truck_share"] = 0
+    return changed_draft(from_midnight(session.draft), changes)
+
+
+def _in_use(session: Session) -> CountUpload | None:
+    """The loaded file, until the scenario takes its traffic from somewhere else."""
+    upload = session.uploads.get("counts")
+    if upload is None or session.draft["demand"]["source"].endswith(upload.source):
+        return upload
+    return None
 
 
 def _load(session: Session, name: str, data: bytes) -> None:
@@ -127,11 +144,13 @@ def _apply(session: Session, upload: CountUpload) -> None:
         return
     if upload.day not in upload.days:
         upload.day = counted.TYPICAL_WEEKDAY
-    draft = changed_draft(from_midnight(session.draft), {"road.ring": False})
+    draft = whole_day_draft(session)
     if upload.series.truck_share is not None:
         del draft["road"]["truck_share"]
     scenario, notes = counted.with_counts(draft, upload.series, upload.day, upload.name)
-    upload.notes = tuple(notes)
+    upload.notes, upload.source = tuple(notes), scenario.demand.source
+    if upload.series.truck_share is not None:
+        session.trucks_from_file = scenario.road.truck_share
     session.use(scenario)
     session.look(day=day_asked_for(scenario))
 

@@ -15,7 +15,6 @@ def presets(session: Session) -> None:
 
     def choose(name: str | None) -> None:
         if name:
-            session.uploads.pop("counts", None)
             session.use(files.preset(name))
 
     st.selectbox(
@@ -32,7 +31,6 @@ def link_or_file(session: Session) -> None:
     def open_link(link: str) -> None:
         if link.strip():
             workspace, page = links.from_link(link)
-            session.uploads.pop("counts", None)
             session.start_over(workspace)
             session.next_page = page
 
@@ -43,7 +41,6 @@ def link_or_file(session: Session) -> None:
         is_result = content.startswith(b"PAR1") or file.name.endswith(".parquet")
         result = parquet.from_bytes(content) if is_result else None
         session.use(result.scenario if result else files.from_toml(content))
-        session.uploads.pop("counts", None)
         session.opened = result
 
     st.text_input(

@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard.ui.controls import acting
 from dashboard.ui.state import Session
+from scenarios.analysis.counted import altered, week_after_edit
 from scenarios.spec import clock
 from scenarios.spec.parts import MOST_VEH_H
 
@@ -22,10 +23,13 @@ def steps_table(session: Session, path: str, profile: Steps) -> None:
 
     def report() -> None:
         steps = edited_steps(profile, st.session_state[key], start_min)
-        if steps is not None:
-            # A week from a file no longer matches hours that were typed over.
-            stale = {"plan.week_veh_h": None, "demand.source": ""} if "demand" in path else {}
-            session.edit({path: steps, **stale})
+        if steps is None:
+            return
+        changes: dict[str, Any] = {path: steps}
+        if path == "demand.profile":
+            changes["plan.week_veh_h"] = week_after_edit(session.workspace.scenario, steps)
+            changes["demand.source"] = altered(session.draft["demand"]["source"])
+        session.edit(changes)
 
     times = [datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile]
     st.data_editor(

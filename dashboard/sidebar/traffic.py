@@ -10,13 +10,11 @@ from dashboard.sidebar.steps import steps_table
 from dashboard.ui.controls import acting, bound, fold, setting, slider
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
-from scenarios.analysis.counted import with_hours
+from scenarios.analysis.counted import altered, with_hours
 from scenarios.counts import DAY_SHAPES, week_from_daily_total
 from scenarios.spec import clock
-from scenarios.spec.editing import changed_draft
 from scenarios.spec.traffic import (
     covers_a_day,
-    from_midnight,
     hourly_profile,
     hours_of_day,
     scaled_traffic,
@@ -26,14 +24,13 @@ from scenarios.spec.traffic import (
 def show(session: Session) -> None:
     demand = session.draft["demand"]
     if demand["profile"] is None:
-        setting(
-            "demand.density_veh_km",
-            lambda value: session.edit({"demand.density_veh_km": value or 0}),
-        )
+        setting("demand.density_veh_km", required=True)
     else:
         _peak(session)
-    if demand["source"]:
-        st.caption(plain(f"From {demand['source']}."))
+    trucks = session.draft["road"]["truck_share"]
+    about = [f"From {demand['source']}."] if demand["source"] else []
+    if about := about + ([f"With {trucks:.0%} trucks."] if trucks else []):
+        st.caption(plain(" ".join(about)))
     count_file.uploader(session)
     for label, part in (
         ("Type or paste counts", _typed),
@@ -51,12 +48,8 @@ def _peak(session: Session) -> None:
 
     def report(new_peak: int) -> None:
         flat = {"demand.profile": [[0, new_peak]]}
-        changes = dict(scaled_traffic(session.draft, new_peak / peak) if peak else flat)
-        if source := session.draft["demand"]["source"]:
-            changes["demand.source"] = (
-                f"a scaled copy of {source.removeprefix('a scaled copy of ')}"[:200]
-            )
-        session.edit(changes)
+        changes = scaled_traffic(session.draft, new_peak / peak) if peak else flat
+        session.edit({**changes, "demand.source": altered(session.draft["demand"]["source"])})
 
     about = "Scales the traffic at all times. The closure's queue depends most on this."
     options = {"min_value": 50 if peak >= 50 else 0, "max_value": top, "step": 50, "help": about}
@@ -83,15 +76,13 @@ def _daily_total(session: Session) -> None:
     def use() -> None:
         week = week_from_daily_total(total, shape)
         source = f"{total:,} vehicles a day in the shape of {DAY_SHAPES[shape].source.rstrip('.')}"
-        _use_hours(session, week[:24], week, f"{source[:180]}, typical weekday")
+        _use_hours(session, week[:24], week, f"{source[:160]}, typical weekday")
 
     st.button("Use this total", on_click=acting(use))
 
 
 def _use_hours(session: Session, day: list[float], week: list[float] | None, source: str) -> None:
-    session.uploads.pop("counts", None)
-    draft = changed_draft(from_midnight(session.draft), {"road.ring": False})
-    session.use(with_hours(draft, day, week, source))
+    session.use(with_hours(count_file.whole_day_draft(session), day, week, source))
 
 
 def _more(session: Session) -> None:

@@ -38,7 +38,8 @@ def acting(action: Callable[..., object], *args: Any) -> Callable[[], None]:
 
 def bound(key: str, value: Any, on_change: OnChange) -> dict[str, Any]:
     """The arguments that tie a widget to a value, which may also change by other means."""
-    if key not in st.session_state or st.session_state[key] != value:
+    # On a change of page the browser may forget its widgets' values, and would report defaults.
+    if state.current().on_new_page or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return {"key": key, "on_change": acting(lambda: on_change(st.session_state[key]))}
 
@@ -109,6 +110,7 @@ def _number(
         high,
         value=None if type(None) in kinds else "min",
         step=kind(step),
+        required=options.pop("required", type(None) not in kinds),
         format="%d" if int in kinds else "%g",
         **options,
         **bound(

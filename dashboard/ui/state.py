@@ -27,6 +27,9 @@ class Session:
     changed: bool = False  # since then
     next_page: str | None = None
     opened: Result | None = None  # an uploaded result, shown as it was stored
+    trucks_from_file: float | None = None
+    page: str | None = None  # on which the sidebar was last drawn
+    on_new_page: bool = True
     uploads: dict[str, Any] = field(default_factory=dict)
 
     @property

@@ -39,11 +39,15 @@ def clock_inputs(number: int, key: str) -> None:
     ends = [scenario.start_min + closure[end] for end in ("from_min", "to_min")]
 
     def report(which: int, time: datetime.time) -> None:
-        start, end = (60 * time.hour + time.minute if i == which else ends[i] for i in (0, 1))
-        whole_days = (ends[1] - ends[0] - 1) // clock.MINUTES_PER_DAY
-        length_min = (end - start - 1) % clock.MINUTES_PER_DAY + 1
-        length_min += max(whole_days, 0) * clock.MINUTES_PER_DAY
-        session.use(with_job_times(scenario, number, start % clock.MINUTES_PER_DAY, length_min))
+        typed_min, day = 60 * time.hour + time.minute, clock.MINUTES_PER_DAY
+        start_min, length_min = ends[0] % day, ends[1] - ends[0]
+        if which == 0:  # as in a calendar, the end moves along
+            start_min = typed_min
+        else:
+            length_min = (
+                (typed_min - start_min - 1) % day + 1 + max((length_min - 1) // day, 0) * day
+            )
+        session.use(with_job_times(scenario, number, start_min, length_min))
 
     for which, label in enumerate(("From", "Until")):
         time = datetime.time.fromisoformat(clock.text(ends[which]))

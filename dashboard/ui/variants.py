@@ -77,24 +77,36 @@ def _variant(path: str, value: Any, display: Display) -> Variant:
         text = f"{round(value * unit.per_metric, 2):,g} {unit.label}".strip()
     if path == _TRAFFIC:
         return Variant(label=f"Traffic at {text}", traffic_share=value)
-    return Variant(label=f"{_field(path).title}: {text}"[:60], changes={path: value})
+    label = text if isinstance(value, str) else f"{_field(path).title} {text}"
+    return Variant(label=label[:60], changes={path: value})
+
+
+def _value(variant: Variant, path: str) -> Any:
+    return variant.traffic_share if path == _TRAFFIC else variant.changes[path]
+
+
+def _next_value(field: FieldInfo, taken: list[Any]) -> Any:
+    """A likely value to try beside those taken."""
+    kinds, last = (field.annotation, *get_args(field.annotation)), taken[-1]
+    if get_origin(field.annotation) is Literal:
+        return next((option for option in get_args(field.annotation) if option not in taken), last)
+    if bool in kinds:
+        return not last
+    low, high = bounds(field)
+    if last is None:
+        return None  # there is no telling; the user types it
+    step = 1 if int in kinds else round((taken[0] or high) / 10, 2)
+    numbers = [value for value in taken if value is not None]
+    above, below = round(max(numbers) + step, 6), round(min(numbers) - step, 6)
+    return above if above <= high else max(below, low)
 
 
 def _first_values(path: str) -> tuple[Variant, ...]:
     """The scenario's own value and a likely other one."""
-    session, field = state.current(), _field(path)
+    session = state.current()
     own = 1.0 if path == _TRAFFIC else value_at(to_draft(session.workspace.scenario), path)
-    kinds = (field.annotation, *get_args(field.annotation))
-    if get_origin(field.annotation) is Literal:
-        other = next(option for option in get_args(field.annotation) if option != own)
-    elif bool in kinds:
-        own, other = False, True
-    elif own is None:
-        other = own  # there is no telling what is likely; the user types it
-    else:
-        step = 1 if int in kinds else round(own / 10 or bounds(field)[1] / 10, 2)
-        other = own + step if own + step <= bounds(field)[1] else own - step
-    return tuple(_variant(path, value, session.display) for value in (own, other))
+    values = (own, _next_value(_field(path), [own]))
+    return tuple(_variant(path, value, session.display) for value in values)
 
 
 def _edit(variants: tuple[Variant, ...]) -> None:
@@ -118,13 +130,15 @@ def _edit(variants: tuple[Variant, ...]) -> None:
         if path is None:
             return
         for number, variant in enumerate(variants):
-            value = variant.traffic_share if path == _TRAFFIC else variant.changes[path]
+            value = _value(variant, path)
             key, label = f"variant.{path}.{number}", f"Variant {number + 1}"
             with st.container(width=175):
                 control(
                     key, path, _field(path), value, partial(change, number), label=label, help=None
                 )
-        more, fewer = (*variants, variants[-1]), variants[:-1]
+        values = [_value(variant, path) for variant in variants]
+        added = _variant(path, _next_value(_field(path), values), session.display)
+        more, fewer = (*variants, added), variants[:-1]
         st.button(
             "Add", on_click=acting(session.compare, more), disabled=len(more) > limits.VARIANTS
         )

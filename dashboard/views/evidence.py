@@ -27,6 +27,7 @@ def _validation() -> Markup:
         )
 
     text = (_DOCS / "validation.md").read_text(encoding="utf-8")
+    text = re.sub(r"(?s)```sh.*?```", "", text)  # how to regenerate it is for developers
     text = re.sub(r"\]\((images/[\w-]+\.png)\)", embedded, text)
     text = re.sub(
         r"\[([^\]]+)\]\([\w./-]+\.(?:md|py)[^)]*\)", r"\1", text

@@ -28,6 +28,8 @@ def show(sheet: Sheet) -> None:
             " click. To tell the capacity, the data must include some congestion."
         )
         return
+    if upload.content is None:
+        sheet.text(f"About {upload.name}:")
     upload.show_questions(lambda: None)
     if upload.content:
         _findings(sheet, session, upload.content)
@@ -40,8 +42,8 @@ def show(sheet: Sheet) -> None:
             "lane_one": ("Lane 1 is", LANE_ONE if upload.content.by_lane else {}),
             "sheet": ("Sheet", {name: name for name in data.sheets}),
         }
-        sheet.heading("How the file was read")
-        bullet_list([*data.understood, *data.warnings])
+        sheet.heading(f"How {upload.name} was read")
+        bullet_list([*data.understood, *data.warnings, upload.content.fit.message])
         upload.corrections(pickers, lambda: None)
     elif upload.answers:
         upload.corrections(
@@ -65,7 +67,6 @@ def _findings(sheet: Sheet, session: state.Session, calibration: Calibration) ->
         sheet.answer(f"{speed}, and a lane carries {display.amount(fit.capacity_veh_h, 'veh_h')}.")
     else:
         sheet.answer(f"{speed}. The capacity cannot be told: these data never reach congestion.")
-    sheet.aside(fit.message)
     changes = changes_for(fit)
     if changed(sheet.scenario, changes) == sheet.scenario:
         st.success("Your scenario and its link now use this fit.", icon=":material/check:")

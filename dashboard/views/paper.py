@@ -84,12 +84,14 @@ def _figure_3(sheet: Sheet) -> None:
     front, closure = paper.jam_front(scenario), scenario.closure[0]
     backwards = display.amount(-front.speed_kmh, "kmh")
     sheet.answer(
-        "Above capacity, a jam grows backwards on both lanes, and dissolves after reopening."
+        "Above capacity, a jam grows backwards on both lanes, and dissolves from its front after"
+        " reopening."
     )
     sheet.text(
         f"The {display.side('right')} lane is closed from {display.length(closure.from_km)} to"
         f" {display.length(closure.to_km)} between 00:10 and 01:00. Traffic is densest where"
-        " drivers squeeze into the open lane, and light beyond the closure."
+        " drivers squeeze into the open lane, and light beyond the closure. The jam"
+        " outgrows the road, so some vehicles are still waiting to enter when the run ends."
     )
     _experiment(sheet, scenario)
     sheet.heading("Why the jam moves backwards")

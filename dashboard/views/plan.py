@@ -36,6 +36,10 @@ def show(sheet: Sheet) -> None:
 
     currency = sheet.scenario.cost.currency
     sheet.markup(pieces.verdict_table([asked], currency, display, link_to))
+    sheet.aside(
+        f"This is for a typical {asked.window.day}. “Simulate” shows the sidebar's own traffic, so"
+        " its figures can differ; click the window to see this very run."
+    )
     with st.container():
         sheet.warn(job.notes)
     with running.sweeper("Simulating the job at each hour of the week…") as sweeper:
@@ -52,7 +56,8 @@ def show(sheet: Sheet) -> None:
     sheet.downloads += [report, workbook]
     with summary:
         sheet.text(words.alternatives(plan))
-        with st.container(horizontal=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            setting("name", key="plan.", label="Title of the report", max_chars=200, width=280)
             sharing.download_button(sheet, report, type="primary")
             sharing.download_button(sheet, workbook)
 

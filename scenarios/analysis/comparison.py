@@ -85,7 +85,9 @@ def verdict(labels: Sequence[str], results: Sequence[Result], display: Display) 
     if len(best) == len(results):
         others = [f"{amount} for {label}" for amount, label in zip(amounts, labels, strict=True)]
         first = f"{amounts[0]} vehicle-hours of {measure} for {labels[0]}"
-        sentence = f"It is a tie: {joined([first, *others[1:]])}."
+        apart = max(hours) - min(hours) > TIE_SHARE * max(hours)
+        tie = "It is a tie, a few seconds per vehicle apart" if apart else "It is a tie"
+        sentence = f"{tie}: {joined([first, *others[1:]])}."
         return sentence + _shorter_queue(labels, results, display)
     runner_up = order[len(best)]
     return (

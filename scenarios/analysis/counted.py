@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from scenarios.analysis.windows import Job
 from scenarios.counts import Counts, CountSeries
 from scenarios.errors import AmbiguousInputError
@@ -9,9 +11,16 @@ from scenarios.spec import clock, limits
 from scenarios.spec.checking import check_scenario
 from scenarios.spec.editing import Draft, to_draft
 from scenarios.spec.schema import Scenario
-from scenarios.spec.traffic import covers_a_day, from_midnight, hourly_profile, hours_of_day
+from scenarios.spec.traffic import (
+    covers_a_day,
+    from_midnight,
+    hourly_profile,
+    hours_of_day,
+    weekday_of,
+)
 
 TYPICAL_WEEKDAY = "weekday"
+_ALTERED = "an altered copy of "
 
 
 def pick_series(counts: Counts, wanted: str | None) -> CountSeries:
@@ -33,8 +42,17 @@ def day_label(day: str) -> str:
     return f"typical {day}" if day == TYPICAL_WEEKDAY or day in clock.DAYS else day
 
 
+def altered(source: str) -> str:
+    """The source of traffic that has since been scaled or typed over, so that a report says so."""
+    return source if not source or source.startswith(_ALTERED) else _ALTERED + source[-180:]
+
+
 def with_hours(
-    draft: Draft, day_veh_h: Sequence[float], week_veh_h: Sequence[float] | None, source: str
+    draft: Draft,
+    day_veh_h: Sequence[float],
+    week_veh_h: Sequence[float] | None,
+    source: str,
+    week_note: str = "",
 ) -> Scenario:
     """The scenario with this day as its demand. A run past midnight meets the same day again."""
     demand = draft.get("demand")
@@ -47,7 +65,11 @@ def with_hours(
         {
             **draft,
             "demand": {**demand, "profile": profile, "source": source[:200]},
-            "plan": {**scenario.plan.model_dump(), "week_veh_h": week_veh_h},
+            "plan": {
+                **scenario.plan.model_dump(),
+                "week_veh_h": week_veh_h,
+                "week_note": week_note[:600],
+            },
         }
     )
 
@@ -57,10 +79,12 @@ def with_job_times(
 ) -> Scenario:
     """The whole day, with this closure moved to these clock times; timed speed zones follow it."""
     closure = scenario.closure[number]
+    week, note = scenario.plan.week_veh_h, scenario.plan.week_note
     if covers_a_day(scenario):
         day_veh_h = hours_of_day(scenario.demand.profile or (), scenario.start_min)
     else:
-        day_veh_h = Job(scenario).week_veh_h[24:48]
+        job = Job(scenario)
+        week, note, day_veh_h = tuple(job.week_veh_h), job.week_note, job.week_veh_h[24:48]
     draft = from_midnight(to_draft(scenario))
     following = [
         moved
@@ -70,7 +94,7 @@ def with_job_times(
     for event in (draft["closure"][number], *following):
         event.update(from_min=start_min, to_min=start_min + length_min)
     draft = from_midnight({**draft, "duration_min": limits.DURATION_MIN})  # long enough for it
-    return with_hours(draft, day_veh_h, scenario.plan.week_veh_h, scenario.demand.source)
+    return with_hours(draft, day_veh_h, week, scenario.demand.source, note)
 
 
 def with_counts(
@@ -85,4 +109,20 @@ def with_counts(
     if series.truck_share is not None and isinstance(road, dict) and "truck_share" not in road:
         draft = {**draft, "road": {**road, "truck_share": round(series.truck_share, 3)}}
         notes.append(f"The truck share of {series.truck_share:.1%} comes from the file.")
-    return with_hours(draft, traffic.veh_h, week.veh_h, f"{source[:170]}, {day_label(day)}"), notes
+    source = f"{source[:160]}, {day_label(day)}"
+    return with_hours(draft, traffic.veh_h, week.veh_h, source, " ".join(week.notes)), notes
+
+
+def week_after_edit(scenario: Scenario, profile: Sequence[Sequence[float]]) -> list[float] | None:
+    """The typical week, with the hours that were typed over changed on the days they stand for."""
+    if scenario.plan.week_veh_h is None:
+        return None
+    week = np.reshape(scenario.plan.week_veh_h, (7, 24))
+    before, after = (
+        np.array(hours_of_day(steps, scenario.start_min))
+        for steps in (scenario.demand.profile or profile, profile)
+    )
+    weekday = weekday_of(scenario)
+    days = slice(5) if weekday is None else slice(weekday, weekday + 1)
+    week[days] = np.where(before == after, week[days], after)
+    return week.ravel().tolist()

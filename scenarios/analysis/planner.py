@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from scenarios.spec import clock
 from scenarios.spec.display import KM_PER_MILE
 from scenarios.spec.parts import HOURS_PER_WEEK, Cost, Planning
 from scenarios.spec.schema import Scenario
+from scenarios.spec.traffic import weekday_of
 
 _NO_LIMITS = {"max_delay_min": 0.0, "max_queue_km": 0.0, "lasting_queue_km": 0.0}
 AGENCY_LIMITS = {
@@ -92,13 +92,8 @@ def make_plan(job: Job, day: int, sweeper: Sweeper) -> Plan:
 
 def day_asked_for(scenario: Scenario) -> int:
     """The weekday that the scenario's traffic was counted on, or else Tuesday."""
-    label = scenario.demand.source.rpartition(" ")[2]
-    try:
-        return (
-            clock.DAYS.index(label) if label in clock.DAYS else date.fromisoformat(label).weekday()
-        )
-    except ValueError:
-        return 1
+    weekday = weekday_of(scenario)
+    return 1 if weekday is None else weekday
 
 
 def agency_of(limits: Mapping[str, Any]) -> str | None:

@@ -72,8 +72,9 @@ def alternatives(plan: Plan) -> str:
     ):
         hours = [window.start for window in run]
         if acceptable:
-            starts.append(f"from {hours[0]} to {hours[-1]}" if hours[1:] else f"at {hours[0]}")
-    on_day = f"On {day} it may start {joined(starts)}." if starts else f"No hour on {day} works."
+            starts.append(f"between {hours[0]} and {hours[-1]}" if hours[1:] else f"at {hours[0]}")
+    when = "at any hour" if starts == ["between 00:00 and 23:00"] else ", or ".join(starts)
+    on_day = f"On {day} it may start {when}." if starts else f"No hour on {day} works."
     return f"{on_day} {week_sentence(plan.windows)}"
 
 
@@ -82,7 +83,5 @@ def week_sentence(windows: Sequence[Window]) -> str:
     best = span(min(acceptable or windows, key=lambda window: window.delay_veh_h))
     if not acceptable:
         return f"No starting hour of the week keeps to the limits; the least bad is {best}."
-    return (
-        f"{len(acceptable)} of the week's {len(windows)} starting hours keep to the limits, and"
-        f" the best is {best}."
-    )
+    tally = f"{len(acceptable)} of the week's {len(windows)} starting hours"
+    return f"The job keeps to the limits at {tally}, and the best is {best}."

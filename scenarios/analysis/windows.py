@@ -79,16 +79,21 @@ class Job:
             return None
         return capacity_to_carry_veh_h(peak_veh_h, road.lanes)
 
+    @property
+    def week_note(self) -> str:
+        """How much of the week is not counted."""
+        if self.scenario.plan.week_veh_h:
+            return self.scenario.plan.week_note
+        if covers_a_day(self.scenario):
+            return "There are no counts for a week, so every day has the scenario's own traffic."
+        return (
+            "There are no counts, so this is a typical urban week with the scenario's peak traffic."
+            " Load counts for an answer about your road."
+        )
+
     @cached_property
     def notes(self) -> list[str]:
-        scenario, notes = self.scenario, []
-        if not scenario.plan.week_veh_h:
-            notes.append(
-                "There are no counts for a week, so every day has the scenario's own traffic."
-                if covers_a_day(scenario)
-                else "There are no counts, so the week is a typical urban one whose busiest hour"
-                " matches the scenario's. Load counts for an answer about your road."
-            )
+        scenario, notes = self.scenario, [self.week_note] if self.week_note else []
         peak_veh_h, raised = max(self.week_veh_h), self.raised_lane_capacity_veh_h
         if raised:
             notes.append(
@@ -143,7 +148,7 @@ class Job:
         draft = to_draft(self.scenario)
         if self.raised_lane_capacity_veh_h:
             draft["road"]["lane_capacity_veh_h"] = self.raised_lane_capacity_veh_h
-        return {**draft, "plan": {**draft["plan"], "week_veh_h": None}}
+        return {**draft, "plan": {**draft["plan"], "week_veh_h": None, "week_note": ""}}
 
     @cached_property
     def _ramp_hours(self) -> list[list[float]]:

@@ -66,7 +66,12 @@ def _unfold_hours(table: Table, hours: dict[int, tuple[str, str]], report: Repor
     report.say(f"Each row is a day, with its counts in the columns {_span(table, places)}.")
     stems = [hours[place][0] for place in places]
     is_end = words.END.search(words.plain(stems[0])) or "hour ending" in words.plain(table.title)
-    across = [Column.of("Hour ending" if is_end else "Hour", [hours[p][1] for p in places])]
+    across = [
+        Column.of(
+            "Hour ending, in the headings" if is_end else "Hour, in the headings",
+            [hours[p][1] for p in places],
+        )
+    ]
     if len(set(stems)) > 1:
         across.append(Column.of("Heading", stems))
     return _unfold(table, places, across)

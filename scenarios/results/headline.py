@@ -20,7 +20,11 @@ def headline(result: Result, display: Display) -> str:
     if summary.max_queue_at_min is None:
         if result.series.waiting_veh.any():
             return "The road keeps flowing, but vehicles have to wait on an on-ramp."
-        return f"No queue forms; {lose}." if delayed else "No queue forms, and nobody is delayed."
+        return (
+            f"No queue forms; {lose}."
+            if delayed
+            else "No queue forms, and drivers lose next to no time."
+        )
     if scenario.road.ring and not scenario.closure:
         speeds = result.speed_kmh[-1]
         slowest, fastest = (display.amount(float(v), "kmh") for v in (speeds.min(), speeds.max()))

@@ -78,7 +78,10 @@ class Display:
         return f"{text if name.endswith('km') else text.removesuffix('.0')} {unit.label}"
 
     def length(self, km: float) -> str:
-        return self.amount(km, "km")
+        unit = self.unit("km")
+        return (
+            f"under 0.1 {unit.label}" if 0 < km * unit.per_metric < 0.05 else self.amount(km, "km")
+        )
 
     def side(self, stored_side: str) -> str:
         """A stored side, where "right" is the slow one, as the driver sees it."""

@@ -24,6 +24,8 @@ PRESETS = (
     "paper-above-capacity",
     "paper-below-capacity",
 )
+# Text copied from a web page has no-break spaces. Within quotes they are left as they are.
+_PASTED_SPACES = re.compile(r"""("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|\u00a0""")
 
 
 @cache
@@ -40,6 +42,7 @@ def draft_from_toml(content: bytes) -> Draft:
         raise InputError(f"A scenario file may have at most {limits.TEXT_BYTES:,} bytes.")
     # Some editors end lines with a bare \r, or the file with a control character.
     text = re.sub(r"\r\n?", "\n", _decode(content)).rstrip("\x1a\x00")
+    text = _PASTED_SPACES.sub(lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -82,7 +85,11 @@ def _decode(content: bytes) -> str:
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
     try:
         return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        # Western text has its accents one or two at a time; anything else would be garbled.
+        if re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]", content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"Line {line} is not in UTF-8. Save the file as UTF-8.") from None
         return content.decode("cp1252", errors="replace")
 
 
@@ -94,6 +101,6 @@ def _explain(error: Exception, text: str) -> str:
     advice = ""
     if re.search(r"=\s*\d+,\d", line):
         advice = " Write numbers with a decimal point and no separators."
-    elif re.search("[“”‘’\u00a0]", line):
-        advice = " Use straight quotes and ordinary spaces."
+    elif re.search("[“”‘’]", line):
+        advice = " Use straight quotes."
     return f"{error}: {line[:80]!r}.{advice}"

@@ -4,7 +4,7 @@ The defaults belong to format 1: links leave them out, so none of them may ever 
 """
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -35,11 +35,12 @@ class Table(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_switch_for_a_number(cls, value: Any, info: Any) -> Any:
-        if isinstance(value, bool) and "bool" not in str(
-            cls.model_fields[info.field_name].annotation
-        ):
-            raise ValueError("cannot be true or false")
+    def _as_typed(cls, value: Any, info: Any) -> Any:
+        kind = cls.model_fields[info.field_name].annotation
+        if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
+            raise ValueError("cannot be true or false")  # it would pass as 1 or 0
+        if isinstance(value, str) and get_origin(kind) is Literal:
+            return int(value) if value == "1" else value.strip().lower()
         return value
 
 
@@ -271,6 +272,7 @@ class Planning(Table):
     week_veh_h: Week | None = option(
         "Typical week", None, min_length=HOURS_PER_WEEK, max_length=HOURS_PER_WEEK
     )
+    week_note: str = option("Note on the week", "", max_length=600)
     max_delay_min: float = number("Longest delay", 0, 600, 15.0, "0 means no limit.")
     max_queue_km: float = number("Longest queue", 0, 100, 0.0, "0 means no limit.")
     lasting_queue_km: float = number(

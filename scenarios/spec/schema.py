@@ -46,7 +46,7 @@ class Scenario(Table):
     model: ModelName = option("Model", "reduced")
     policy: PolicyName = option("Lane rules", "american")
     start_time: str = option("Clock at the start", "00:00")
-    duration_min: float = number("Duration", 1, limits.DURATION_MIN)
+    duration_min: float = number("Length of the run", 1, limits.DURATION_MIN)
     road: Road = option("Road", ...)
     demand: Demand = option("Traffic", ...)
     closure: tuple[Closure, ...] = _items("Closure")

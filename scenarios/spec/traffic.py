@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
@@ -35,6 +36,17 @@ def hours_of_day(profile: Sequence[Sequence[float]], start_min: int) -> list[flo
 def covers_a_day(scenario: Scenario) -> bool:
     profile = scenario.demand.profile
     return profile is not None and max(profile[-1][0], scenario.duration_min) >= 20 * 60
+
+
+def weekday_of(scenario: Scenario) -> int | None:
+    """From Monday, if the demand's source ends in a date or a day's name."""
+    label = scenario.demand.source.rpartition(" ")[2]
+    try:
+        return (
+            clock.DAYS.index(label) if label in clock.DAYS else date.fromisoformat(label).weekday()
+        )
+    except ValueError:
+        return None
 
 
 def scaled_traffic(draft: Draft, factor: float) -> Changes:

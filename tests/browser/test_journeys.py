@@ -27,7 +27,9 @@ def test_may_i_close_one_of_three_lanes_on_tuesday_and_if_not_when(visit, screen
     planner.go_to("Plan a closure").set_time("From", "0900").set_time("Until", "1500")
 
     expect(planner.answer).to_contain_text("No: closing the right lane of 3 on Tue 09:00–15:00")
-    expect(planner.main).to_contain_text(re.compile("On Tue it may start .*from 1[89]:00 to 23:00"))
+    expect(planner.main).to_contain_text(
+        re.compile("On Tue it may start .*between 1[89]:00 and 23:00")
+    )
     planner.expect_nothing_wrong()
 
     report = planner.page.context.new_page()
@@ -91,7 +93,7 @@ def test_real_counts_give_the_same_numbers_on_the_page_as_on_the_command_line(
     summary = json.loads(capsys.readouterr().out)
 
     planner = visit(to_link(Workspace(scenario=job), "", address))
-    planner.upload("Count file", counts).choose("Day", "2018-09-11")
+    planner.upload("Count file", counts).choose("Day to simulate", "2018-09-11")
     expect(planner.answer).to_have_text(summary["answer"])
     assert f"{rounded(summary['delay_veh_h'])} h" in planner.figures()[2]
     assert len(planner.page.url) < 2000

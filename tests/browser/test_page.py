@@ -58,6 +58,21 @@ def test_reload_and_the_back_button_keep_the_work(visit, link):
         visitor.settle()
 
 
+def test_going_back_from_an_example_restores_ones_own_road_and_counts(visit, link, tmp_path):
+    rows = [
+        f"2024-03-12 {h}:00,{way},{n}" for way, n in (("N", 500), ("S", 900)) for h in range(24)
+    ]
+    (tmp_path / "both.csv").write_text("\n".join(["time,direction,count", *rows]))
+    visitor = visit(link(page="paper", topic="waves")).upload("Count file", tmp_path / "both.csv")
+    own = visitor.choose("Station and direction", "S").workspace.scenario
+    assert own.demand.profile[0] == (0, 900)
+    visitor.press("Watch a ring road in the simulator")
+    expect(visitor.main).not_to_contain_text("both.csv")
+    visitor.page.go_back()
+    assert visitor.settle().workspace.scenario == own
+    assert visitor.fill("Length (km)", 20).workspace.scenario.demand == own.demand
+
+
 def test_a_cut_off_link_gives_a_message_and_a_working_page(visit, link):
     visitor = visit(link()[:-25])
     expect(visitor.errors).to_contain_text("cut off")
@@ -86,7 +101,7 @@ def test_the_page_asks_when_day_and_month_are_unclear(visit, link, tmp_path):
     (tmp_path / "day.csv").write_text(f"time,count\n{rows}")
     visitor = visit(link()).upload("Count file", tmp_path / "day.csv")
     assert visitor.workspace.scenario == RUSH
-    visitor.choose("month", "day first").choose("Day", "2024-03-04")
+    visitor.choose("month", "day first").choose("Day to simulate", "2024-03-04")
     assert {flow for _, flow in visitor.workspace.scenario.demand.profile} == {900}
 
 
@@ -180,7 +195,7 @@ def test_every_comparison_and_its_pictures_show(visit, link):
     ):
         visitor.press(label).expect_nothing_wrong()
     visitor.choose("What differs", "Road: Lanes")
-    expect(visitor.answer).to_contain_text(re.compile("Lanes: 2.*Lanes: 3"))
+    expect(visitor.answer).to_contain_text(re.compile("Lanes 3.*Lanes 2"))
 
 
 @pytest.mark.parametrize(

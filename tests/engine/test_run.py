@@ -10,6 +10,7 @@ from engine.inputs import Closure, Dynamics, Model, OffRamp, OnRamp, Problem, Tr
 from engine.kernels.loop import advance
 from engine.pressure import pressure_slope, sound_speed_kmh, speed_variance
 from engine.run import simulate
+from engine.theory.stability import BUMP_VEH_KM, simulated_wave_size, unstable_band_veh_km
 from scenarios.spec.policies import POLICIES
 
 TWO_LANES = Traffic(2, POLICIES["american"])
@@ -93,3 +94,12 @@ def test_in_the_full_model_a_jam_runs_upstream_and_discharges_below_capacity():
     assert 0.05 <= 1 - outflow_veh_h / lane_equilibrium(TWO_LANES).capacity_veh_h <= 0.2
     heads_km = [np.flatnonzero(solution.speed_kmh[t, 0] < 40).max() / 10 for t in (30, 60)]
     assert (heads_km[1] - heads_km[0]) * 2 == approx(-15, abs=5)
+
+
+@pytest.mark.parametrize("curve", [Curve(), Curve(1.2, 88, 0.25)])
+@pytest.mark.parametrize("policy", ["american", "autobahn"])
+def test_the_full_models_scheme_makes_no_waves_of_its_own_in_light_traffic(curve, policy):
+    traffic = Traffic(2, POLICIES[policy], curve)
+    stable_up_to, _ = unstable_band_veh_km(traffic)
+    for density in np.linspace(0.3, 0.8, 6) * stable_up_to:
+        assert simulated_wave_size(traffic, float(density)) < BUMP_VEH_KM

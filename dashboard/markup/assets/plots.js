@@ -8,7 +8,7 @@ const CONFIG = {
   scrollZoom: false, // or a picture would catch the wheel that was scrolling the page
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
 }
-const SCENE_SHAPE = 1.36 // width over height; a narrower scene would cut off its labels
+const SCENE_SHAPE = 1.5 // width over height; a narrower scene would cut off its labels
 
 function loadPlotly(url) {
   window.plotlyLoaded ??= new Promise((resolve, reject) => {

@@ -3,9 +3,10 @@ import pytest
 from pytest import approx
 
 from scenarios.analysis import planner
-from scenarios.analysis.counted import with_hours, with_job_times
+from scenarios.analysis.counted import week_after_edit, with_counts, with_hours, with_job_times
 from scenarios.analysis.sweeps import Sweeper
 from scenarios.analysis.windows import Job
+from scenarios.counts import read_counts
 from scenarios.errors import InputError
 from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
@@ -126,3 +127,22 @@ def test_a_stand_in_week_has_the_scenarios_peak_and_says_that_it_is_one():
     job = Job(RUSH)
     assert max(job.week_veh_h) == 2000
     assert "no counts" in job.notes[0]
+    moved = Job(with_job_times(RUSH, 0, 540, 360))
+    assert (moved.week_veh_h, moved.notes) == (job.week_veh_h, job.notes)
+
+
+def test_a_plan_says_which_days_were_never_counted():
+    rows = "".join(f"2024-03-12 {hour}:00,{flow}\n" for hour, flow in enumerate(DAY))
+    (series,) = read_counts(f"time,count\n{rows}".encode()).series
+    scenario, _ = with_counts(to_draft(SCENARIO), series, "Tue", "tuesday.csv")
+    assert "Friday" in Job(scenario).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("source", "days"), [("typical weekday", range(5)), ("a, 2024-03-16", [5])]
+)
+def test_typing_over_an_hour_changes_only_that_hour_of_the_days_it_stands_for(source, days):
+    scenario = changed(SCENARIO, {"demand.source": source})
+    typed = [[minute, 777 if minute == 60 else flow] for minute, flow in scenario.demand.profile]
+    differing = np.flatnonzero(np.array(week_after_edit(scenario, typed)) != DAY * 7)
+    assert list(differing) == [24 * day + 1 for day in days]

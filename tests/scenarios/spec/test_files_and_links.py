@@ -97,6 +97,16 @@ def test_a_file_reads_as_editors_save_it(encoding, line_end):
     assert from_toml(to_toml(scenario).replace("\n", line_end).encode(encoding)) == scenario
 
 
+def test_capitals_and_pasted_spaces_are_understood():
+    typed = to_toml(RUSH).replace('"right"', '"Right"').replace(" = ", "\u00a0=\u00a0")
+    assert from_toml(typed.encode()) == RUSH
+
+
+def test_a_code_page_that_would_be_garbled_is_refused():
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        from_toml(to_toml(rush(name="Ремонт моста")).encode("cp1251"))
+
+
 def test_a_syntax_error_names_its_line():
     with pytest.raises(InputError, match=r"line 2.*decimal point"):
         from_toml(b"[road]\nlength_km = 1,5\n")
