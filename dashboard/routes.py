@@ -14,7 +14,6 @@ from dashboard.markup import asset
 from dashboard.ui import sharing, state
 from dashboard.ui.sheet import Sheet, complain
 from scenarios.errors import InputError
-from scenarios.spec import links
 
 
 class Route(NamedTuple):
@@ -50,18 +49,20 @@ def show() -> None:
 def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('page.css')}</style>")
     st.logo(str(asset("logo.svg")), size="large", icon_image=None)
-    session = state.follow_address()
+    session = state.current()
+    session.pages = pages
+    wanted, session.next_page = session.next_page, None
+    if wanted is not None and wanted != path:
+        st.switch_page(
+            pages.get(wanted, pages[""]), query_params=sharing.query_of(session.workspace)
+        )
+    state.follow_address(session)
     session.on_new_page = session.page != path
-    query = {links.PARAMETER: links.to_token(session.workspace)}
-    if session.next_page is not None:
-        wanted, session.next_page = session.next_page, None
-        if wanted != path:
-            st.switch_page(pages.get(wanted, pages[""]), query_params=query)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="frame"):
         with st.container(horizontal=True, gap=None, key="menu"):
             for other, route in ROUTES.items():
-                st.page_link(pages[other], label=route.title, query_params=query)
+                sharing.page_link(other, session.workspace, route.title)
         tools = st.container(horizontal=True, gap="xsmall", width="content")
     notices = st.container()
     sheet = Sheet(session.workspace, sharing.link_to(session.workspace, path))

@@ -45,7 +45,7 @@ def pressure_slope(curves: LaneCurves, display: Display) -> go.Figure:
     traces = [
         style.line(x, curves.point_slope * square, "Point vehicles", style.NEUTRAL, dash="dash"),
         style.line(x, curves.finite_slope * square, "Vehicles of real size", style.SERIES[0]),
-        style.line(x, curves.used_slope * square, "As used, with its floor", style.SERIES[1]),
+        style.line(x, curves.used_slope * square, "With the full model's floor", style.SERIES[1]),
     ]
     yaxis = style.axis("dP/dρ", f"{speed.label} squared", range=[-400 * square, 3600 * square])
     return _by_density(traces, yaxis, display)

@@ -39,15 +39,8 @@ class CountUpload(Upload[Counts]):
 
 
 def uploader(session: Session) -> None:
-    def load() -> None:
-        file = st.session_state["count_file"]
-        if file is None:
-            session.uploads.pop("counts", None)
-        else:
-            _load(session, file.name, file.getvalue())
-
     about = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
-    traffic_file_uploader("Count file", "count_file", load, about)
+    traffic_file_uploader("Count file", "count_file", partial(_load, session), about)
     upload = _in_use(session)
     if upload is None or upload.content is None:
         return

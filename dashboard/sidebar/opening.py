@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, bound
+from dashboard.ui.controls import bound, file_input
 from dashboard.ui.state import Session
 from scenarios.results import parquet
 from scenarios.spec import files, links
@@ -34,11 +34,8 @@ def link_or_file(session: Session) -> None:
             session.start_over(workspace)
             session.next_page = page
 
-    def open_file() -> None:
-        if (file := st.session_state["scenario_file"]) is None:
-            return
-        content = file.getvalue()
-        is_result = content.startswith(b"PAR1") or file.name.endswith(".parquet")
+    def open_file(name: str, content: bytes) -> None:
+        is_result = content.startswith(b"PAR1") or name.endswith(".parquet")
         result = parquet.from_bytes(content) if is_result else None
         session.use(result.scenario if result else files.from_toml(content))
         session.opened = result
@@ -48,9 +45,4 @@ def link_or_file(session: Session) -> None:
         help="A link from anyone's Laneflow opens here, whatever computer it points to.",
         **bound("pasted_link", "", open_link),
     )
-    st.file_uploader(
-        "Scenario or result file",
-        type=["toml", "parquet"],
-        key="scenario_file",
-        on_change=acting(open_file),
-    )
+    file_input("Scenario or result file", "scenario_file", open_file, type=["toml", "parquet"])

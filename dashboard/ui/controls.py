@@ -41,7 +41,26 @@ def bound(key: str, value: Any, on_change: OnChange) -> dict[str, Any]:
     # On a change of page the browser may forget its widgets' values, and would report defaults.
     if state.current().on_new_page or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": acting(lambda: on_change(st.session_state[key]))}
+
+    def report() -> None:
+        if st.session_state[key] != value:  # going back can report a change that was none
+            on_change(st.session_state[key])
+
+    return {"key": key, "on_change": acting(report)}
+
+
+def file_input(
+    label: str, key: str, on_file: Callable[[str, bytes], object], **options: Any
+) -> None:
+    """Each upload is handed over once, though Streamlit reports it again on going back."""
+
+    def report() -> None:
+        file, seen = st.session_state[key], state.current().seen_files
+        if file is not None and file.file_id not in seen:
+            seen.add(file.file_id)
+            on_file(file.name, file.getvalue())
+
+    st.file_uploader(label, key=key, on_change=acting(report), **options)
 
 
 def option_label(value: Any, display: Display, name: str = "") -> str:

@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard import server
 from dashboard.exports.offline import saved_view
 from dashboard.markup import asset
+from dashboard.ui import state
 from dashboard.ui.sheet import Download, Sheet
 from scenarios.spec import links
 from scenarios.spec.files import to_toml
@@ -29,6 +30,16 @@ def link_to(workspace: Workspace, page: str = "") -> str:
     here = urlsplit(st.context.url or "")
     own = f"{here.scheme}://{here.netloc}" if here.netloc else None
     return links.to_link(workspace, page, server.settings.base_url or own)
+
+
+def query_of(workspace: Workspace) -> dict[str, str]:
+    return {links.PARAMETER: links.to_token(workspace)}
+
+
+def page_link(path: str, workspace: Workspace, label: str, **options: Any) -> None:
+    """To another page, without loading anew."""
+    page = state.current().pages[path]
+    st.page_link(page, label=label, query_params=query_of(workspace), **options)
 
 
 def copy_button(link: str) -> None:

@@ -30,6 +30,8 @@ class Session:
     trucks_from_file: float | None = None
     page: str | None = None  # on which the sidebar was last drawn
     on_new_page: bool = True
+    pages: dict[str, Any] = field(default_factory=dict)  # Streamlit's, by path
+    seen_files: set[str] = field(default_factory=set)
     uploads: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -78,9 +80,9 @@ def current() -> Session:
     return st.session_state["session"]
 
 
-def follow_address() -> Session:
+def follow_address(session: Session) -> None:
     """Open what the address holds if it has changed by itself, then write the state back to it."""
-    session, token = current(), st.query_params.get(links.PARAMETER)
+    token = st.query_params.get(links.PARAMETER)
     # After two quick edits the browser may still report the address from before the first.
     if token is not None and token != session.token and not session.changed:
         session.token = token
@@ -93,4 +95,3 @@ def follow_address() -> Session:
         if token != session.token:
             st.query_params[links.PARAMETER] = session.token
     session.changed = False
-    return session

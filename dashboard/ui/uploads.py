@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, bound
+from dashboard.ui.controls import bound, file_input
 from dashboard.ui.text import plain
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.tables.limits import MAX_FILE_BYTES
@@ -81,12 +81,10 @@ class Upload(Generic[Content]):
 
 
 def traffic_file_uploader(
-    label: str, key: str, load: Callable[[], None], about: str | None = None
+    label: str, key: str, on_file: Callable[[str, bytes], object], about: str | None = None
 ) -> None:
-    types, most_mb = ["csv", "tsv", "txt", "xlsx"], round(MAX_FILE_BYTES / 2**20)
-    st.file_uploader(
-        label, types, key=key, on_change=acting(load), help=about, max_upload_size=most_mb
-    )
+    types, most_mb = ["csv", "tsv", "txt", "xlsx"], MAX_FILE_BYTES // 2**20
+    file_input(label, key, on_file, type=types, help=about, max_upload_size=most_mb)
 
 
 def bullet_list(sentences: list[str]) -> None:

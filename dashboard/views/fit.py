@@ -1,5 +1,7 @@
 """Fit the speed-density curve to the user's detector data."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.figures import theory
@@ -18,7 +20,7 @@ from scenarios.spec.editing import changed
 def show(sheet: Sheet) -> None:
     session = state.current()
     label = "Detector data with flow and speed, by lane if you have it (CSV, TSV or Excel)"
-    traffic_file_uploader(label, "detector_file", lambda: _load(session))
+    traffic_file_uploader(label, "detector_file", partial(_load, session))
     upload: Upload[Calibration] | None = session.uploads.get("detector")
     if upload is None:
         sheet.answer("Teach Laneflow how fast your road is, and how much it carries.")
@@ -52,12 +54,9 @@ def show(sheet: Sheet) -> None:
         )
 
 
-def _load(session: state.Session) -> None:
-    file = st.session_state["detector_file"]
-    session.uploads.pop("detector", None)
-    if file is not None:
-        session.uploads["detector"] = Upload(file.name, file.getvalue(), calibrate)
-        session.uploads["detector"].read()
+def _load(session: state.Session, name: str, content: bytes) -> None:
+    session.uploads["detector"] = Upload(name, content, calibrate)
+    session.uploads["detector"].read()
 
 
 def _findings(sheet: Sheet, session: state.Session, calibration: Calibration) -> None:

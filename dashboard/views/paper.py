@@ -6,11 +6,13 @@ from dashboard.figures import fields, theory
 from dashboard.figures.panels import lane_panels, scale_for
 from dashboard.markup.results import colour_key
 from dashboard.ui import running, state
-from dashboard.ui.controls import acting, slider, view_choice
+from dashboard.ui.controls import slider, view_choice
+from dashboard.ui.sharing import page_link
 from dashboard.ui.sheet import Sheet
 from scenarios.analysis import paper
 from scenarios.spec.files import preset
 from scenarios.spec.schema import Scenario
+from scenarios.spec.workspace import Workspace
 from scenarios.words import joined
 
 _REDUCED = (
@@ -66,17 +68,12 @@ def _experiment(sheet: Sheet, scenario: Scenario) -> None:
     scale = scale_for(panels, "density", sheet.display)
     sheet.figures(fields.pictures(panels, scale, as_surface=True))
     sheet.markup(colour_key(scale, "Drag to turn the surfaces."))
-    _open_button(scenario, "Open this in the simulator")
+    _open_link(sheet, scenario, "Open this in the simulator")
 
 
-def _open_button(scenario: Scenario, label: str) -> None:
-    session = state.current()
-
-    def open_it() -> None:
-        session.use(scenario)
-        session.next_page = ""
-
-    st.button(label, on_click=acting(open_it))
+def _open_link(sheet: Sheet, scenario: Scenario, label: str) -> None:
+    workspace = Workspace(scenario=scenario, view=sheet.view)
+    page_link("", workspace, f"**{label}**", icon=":material/arrow_forward:")
 
 
 def _figure_3(sheet: Sheet) -> None:
@@ -178,7 +175,7 @@ def _waves(sheet: Sheet) -> None:
         r"\text{unstable where}\quad\rho\,\Big|\frac{dV^e}{d\rho}\Big|"
         r">\sqrt{\frac{d\mathcal P}{d\rho}}"
     )
-    _open_button(preset("stop-and-go-ring"), "Watch a ring road in the simulator")
+    _open_link(sheet, preset("stop-and-go-ring"), "Watch a ring road in the simulator")
 
 
 _TOPICS = {

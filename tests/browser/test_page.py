@@ -195,7 +195,7 @@ def test_every_comparison_and_its_pictures_show(visit, link):
     ):
         visitor.press(label).expect_nothing_wrong()
     visitor.choose("What differs", "Road: Lanes")
-    expect(visitor.answer).to_contain_text(re.compile("Lanes 3.*Lanes 2"))
+    expect(visitor.answer).to_contain_text(re.compile("for Lanes 2.*for Lanes 3"))
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ async function draw(root) {
     Object.assign(layout, { template: template(root), width: cell.clientWidth })
     if (layout.scene) {
       layout.height = Math.min(layout.height, Math.round(layout.width / SCENE_SHAPE))
+      if (layout.width < 420) layout.scene.zaxis.title.text = " " // no room; the colour key has it
       layout.scene.camera = root.camera ?? layout.scene.camera
     }
     await Plotly.react(plot, { data, layout, frames, config: CONFIG })

@@ -117,8 +117,8 @@ def answer_stay_in_lane(rows: pd.DataFrame, scenario: Scenario, display: Display
 
 POLICY_STUDY = Study(
     question="American rules, autobahn rules or a mixture?",
-    method=f"{_METHOD} A speed limit applies under all three, and takes away most of what sets them"
-    " apart.",
+    method=f"{_METHOD} A speed limit applies under all three. It takes away the autobahn's faster"
+    " lanes, but not the duty to keep to the slow one.",
     runs_per_point=len(POLICIES),
     sweep=sweep_policies,
     answer=answer_policies,
