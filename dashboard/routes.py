@@ -57,7 +57,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
             pages.get(wanted, pages[""]), query_params=sharing.query_of(session.workspace)
         )
     state.follow_address(session)
-    session.on_new_page = session.page != path
+    session.runs_on_page = session.runs_on_page + 1 if session.page == path else 1
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="frame"):
         with st.container(horizontal=True, gap=None, key="menu"):

@@ -13,9 +13,8 @@ def presets(session: Session) -> None:
     scenario = session.workspace.scenario
     chosen = next((name for name in names if files.preset(name) == scenario), None)
 
-    def choose(name: str | None) -> None:
-        if name:
-            session.use(files.preset(name))
+    def choose(name: str) -> None:
+        session.use(files.preset(name))
 
     st.selectbox(
         "Start from an example",

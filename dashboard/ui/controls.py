@@ -36,15 +36,18 @@ def acting(action: Callable[..., object], *args: Any) -> Callable[[], None]:
     return callback
 
 
-def bound(key: str, value: Any, on_change: OnChange) -> dict[str, Any]:
+def bound(key: str, value: Any, on_change: OnChange, clearable: bool = False) -> dict[str, Any]:
     """The arguments that tie a widget to a value, which may also change by other means."""
-    # On a change of page the browser may forget its widgets' values, and would report defaults.
-    if state.current().on_new_page or key not in st.session_state or st.session_state[key] != value:
+    # A widget that is still loading, or has just changed page, misses the value sent to it.
+    just_arrived = state.current().runs_on_page <= 2
+    if just_arrived or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def report() -> None:
-        if st.session_state[key] != value:  # going back can report a change that was none
-            on_change(st.session_state[key])
+        # Such a widget reports that it is empty, and going back can report a change that was none.
+        new = st.session_state[key]
+        if new != value and (new is not None or clearable):
+            on_change(new)
 
     return {"key": key, "on_change": acting(report)}
 
@@ -117,6 +120,7 @@ def _number(
     kind: Callable[[float], float] = int if int in kinds else float
     least, most = bounds(field)
     low, high = (kind(shown(end, unit)) for end in (least, most))
+    required = options.pop("required", type(None) not in kinds)
     step = options.pop("step", None) or (1 if int in kinds or high >= 20 else 0.05)
 
     def report(typed: float | None) -> None:
@@ -129,13 +133,14 @@ def _number(
         high,
         value=None if type(None) in kinds else "min",
         step=kind(step),
-        required=options.pop("required", type(None) not in kinds),
+        required=required,
         format="%d" if int in kinds else "%g",
         **options,
         **bound(
             f"{key}:{unit.label}",
             None if value is None else min(max(kind(shown(value, unit)), low), high),
             report,
+            clearable=not required,
         ),
     )
 

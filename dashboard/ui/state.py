@@ -9,12 +9,12 @@ from dashboard.ui.text import for_the_page, plain
 from scenarios.errors import InputError
 from scenarios.results.result import Result
 from scenarios.spec import links
-from scenarios.spec.checking import check_scenario
+from scenarios.spec.checking import check, check_scenario
 from scenarios.spec.display import Display
 from scenarios.spec.editing import Changes, Draft, changed_draft, to_draft
 from scenarios.spec.files import DEFAULT_PRESET, preset
 from scenarios.spec.schema import Scenario
-from scenarios.spec.workspace import Variant, Workspace
+from scenarios.spec.workspace import Variant, View, Workspace
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Session:
     opened: Result | None = None  # an uploaded result, shown as it was stored
     trucks_from_file: float | None = None
     page: str | None = None  # on which the sidebar was last drawn
-    on_new_page: bool = True
+    runs_on_page: int = 0
     pages: dict[str, Any] = field(default_factory=dict)  # Streamlit's, by path
     seen_files: set[str] = field(default_factory=set)
     uploads: dict[str, Any] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Session:
         self.use(workspace.scenario)
 
     def look(self, **changes: Any) -> None:
-        self._update(view=self.workspace.view.model_copy(update=changes))
+        self._update(view=check(View, {**self.workspace.view.model_dump(), **changes}))
 
     def compare(self, variants: tuple[Variant, ...]) -> None:
         self._update(variants=variants)

@@ -62,7 +62,9 @@ class Upload(Generic[Content]):
             index=None,
             format_func=choices.__getitem__,
             placeholder=unset,
-            **bound(f"upload.{id(self)}.{option}", self.answers.get(option), answer),
+            **bound(
+                f"upload.{id(self)}.{option}", self.answers.get(option), answer, clearable=True
+            ),
         )
 
     def corrections(

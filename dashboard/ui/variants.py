@@ -125,7 +125,7 @@ def _edit(variants: tuple[Variant, ...]) -> None:
         session.compare((*variants[:number], new, *variants[number + 1 :]))
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        tied = bound("differs", path, lambda new: session.compare(_first_values(new or _TRAFFIC)))
+        tied = bound("differs", path, lambda new: session.compare(_first_values(new)))
         st.selectbox("What differs", list(titles), None, titles.__getitem__, width=300, **tied)
         if path is None:
             return

@@ -7,155 +7,29 @@ speed. docs/kinetic.md explains the method and the choices that the paper leaves
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from engine.curve import Floats, equilibrium_speed_kmh
-from engine.equilibrium import lane_equilibrium
-from engine.inputs import SWITCH_WIDTH, Rules, Traffic, Urge
-from engine.lanes import cars_per_vehicle, desired_speeds_kmh, free_to_overtake, mixed_curve
-from engine.pressure import speed_variance
+from engine.curve import Floats
+from engine.inputs import Traffic
+from engine.theory.macroscopic import (
+    TINY,
+    Coefficients,
+    NoSteadyStateError,
+    balanced_densities_veh_km,
+    coefficients,
+    coupled_speeds_kmh,
+    lane_imbalance,
+    rebalanced,
+    rebalancing_matrix,
+)
 
 MOST_HELD_BACK = 1.5  # in spreads √θ₀: the most by which braking alone lowers the mean speed
 _WIDEST_WISH = 4.5  # in spreads: nobody's desired speed is further than this from the mean
 _LEAST_SPREAD = 0.04  # of the desired speed; the grid resolves no less
 
-_TINY = 1e-100
-_EMPTY = 1e-14  # of the jam density: a lane with less traffic is empty, one with less room is full
 
-
-class NoSteadyStateError(ValueError):
-    """The rules allow no uniform traffic that moves in every lane. The message is for the user."""
-
-
-# The macroscopic relations of section III. Arrays are [..., lane].
-
-
-class Coefficients(NamedTuple):
-    """What the policy makes of given lane densities. A leading axis of two is (+, −)."""
-
-    desired_kmh: Floats  # V₀
-    desired_spread_kmh: Floats  # √θ₀
-    equilibrium_kmh: Floats  # Vₑ
-    spread_kmh: Floats  # √θ, from the paper's implicit equation
-    encounters_per_h: Floats  # 1/T⁰ ≈ ρ √(θ/π)
-    passing: Floats  # p±
-    spontaneous_per_h: Floats  # 1/T±
-
-    @property
-    def changes_per_h(self) -> Floats:
-        """1/τ± = p±/T⁰ + 1/T±."""
-        return self.passing * self.encounters_per_h + self.spontaneous_per_h
-
-
-def coefficients(traffic: Traffic, density_veh_km: Floats) -> Coefficients:
-    """The kernels' relations, in double precision so that they can be differentiated."""
-    policy, curve = traffic.policy, mixed_curve(traffic)
-    switch_veh_km = policy.switch_veh_km / cars_per_vehicle(traffic.trucks)
-    beyond = density_veh_km.max(axis=-1, keepdims=True) / switch_veh_km - 1
-    denseness = np.clip(0.5 + beyond / SWITCH_WIDTH, 0, 1)
-
-    def blend(under: Callable[[Rules], Floats]) -> Any:
-        return (1 - denseness) * under(policy.light) + denseness * under(policy.dense)
-
-    desired = blend(lambda rules: desired_speeds_kmh(traffic, rules)[0])
-    desired_spread = np.sqrt(blend(lambda rules: desired_speeds_kmh(traffic, rules)[1] ** 2))
-    spread = np.sqrt(speed_variance(density_veh_km, desired, desired_spread, curve))
-    passing, spontaneous = blend(lambda rules: _chances(traffic, rules, density_veh_km))
-    equilibrium = equilibrium_speed_kmh(density_veh_km, desired, curve)
-    encounters = density_veh_km * spread / np.sqrt(np.pi)
-    return Coefficients(
-        desired, desired_spread, equilibrium, spread, encounters, passing, spontaneous
-    )
-
-
-def _chances(traffic: Traffic, rules: Rules, density_veh_km: Floats) -> Floats:
-    """p± and 1/T± under one set of rules. Both fall as the lane beside fills up."""
-    room = np.maximum(1 - density_veh_km / mixed_curve(traffic).jam_veh_km, 0)
-    chances = np.zeros((2, 2, *density_veh_km.shape))
-
-    def towards(urge: Urge, source: slice, target: slice) -> Floats:
-        gap = room[..., target] ** urge.gap_exponent
-        wish_per_h = urge.spontaneous_per_h + urge.crowding_km_h * density_veh_km[..., source]
-        return np.array([urge.passing_probability * gap, wish_per_h * gap])
-
-    slower, faster = slice(None, -1), slice(1, None)
-    allowed = free_to_overtake(traffic)[slower]
-    chances[:, 0, ..., slower] = allowed * towards(rules.to_fast, slower, faster)
-    chances[:, 1, ..., faster] = towards(rules.to_slow, faster, slower)
-    return chances
-
-
-def jacobian(function: Callable[[Floats], Floats], at: Floats) -> Floats:
-    """[..., output, input], by central differences, of a function along the last axis."""
-    steps = 1e-6 * np.abs(at)[..., None, :] * np.eye(at.shape[-1])
-    rise = function(at[..., None, :] + steps) - function(at[..., None, :] - steps)
-    return rise.swapaxes(-1, -2) / (2e-6 * np.abs(at)[..., None, :])
-
-
-def _imbalance(density_veh_km: Floats, changes_per_h: Floats) -> Floats:
-    """Eq. (Dens) at rest: for each line, the log of its crossings one way over the other way."""
-    to_fast, to_slow = np.log(density_veh_km * (changes_per_h + _TINY))
-    return to_fast[..., :-1] - to_slow[..., 1:]
-
-
-def _rebalancing(traffic: Traffic, density_veh_km: Floats) -> Floats:
-    """[..., lane, line]: Newton's step in the densities per unit of imbalance, at a fixed total."""
-    slopes = jacobian(
-        lambda at: _imbalance(at, coefficients(traffic, at).changes_per_h), density_veh_km
-    )
-    total = np.ones_like(density_veh_km)[..., None, :]
-    return -np.linalg.inv(np.concatenate([slopes, total], axis=-2))[..., :-1]
-
-
-def _rebalanced(traffic: Traffic, density_veh_km: Floats, step_veh_km: Floats) -> Floats:
-    """Take the step, or as much of it as leaves every lane well short of empty and of full."""
-    room = mixed_curve(traffic).jam_veh_km - density_veh_km
-    boldness = np.abs(step_veh_km) / np.minimum(density_veh_km, room)
-    return density_veh_km + step_veh_km / np.maximum(3 * boldness.max(axis=-1, keepdims=True), 1)
-
-
-def balanced_densities_veh_km(traffic: Traffic, mean_density_veh_km: ArrayLike) -> Floats:
-    """The simulation's lane equilibrium, which is a table, refined to these very densities."""
-    mean, jam_veh_km = np.asarray(mean_density_veh_km, float), mixed_curve(traffic).jam_veh_km
-    if not ((mean > 0) & (mean < jam_veh_km)).all():
-        raise ValueError(f"The density must lie between 0 and {jam_veh_km:.0f} vehicles per km.")
-    density = np.moveaxis(lane_equilibrium(traffic).lanes_at(mean)[0], 0, -1)
-    overfull = density.max(axis=-1, keepdims=True) >= jam_veh_km
-    density = np.where(overfull, mean[..., None], density)
-    # Where the rules switch, Newton's method can circle a balance that has just ceased to exist.
-    # Short steps that ignore the switch then lead on to the other one.
-    unswitched = traffic._replace(policy=traffic.policy._replace(light=traffic.policy.dense))
-    for guide, stride in [(traffic, 1.0)] * 20 + [(unswitched, 0.3)] * 1000:
-        imbalance = _imbalance(density, coefficients(traffic, density).changes_per_h)
-        if (np.abs(imbalance) < 1e-9).all():
-            return density
-        step = stride * (_rebalancing(guide, density) @ imbalance[..., None])[..., 0]
-        density = _rebalanced(traffic, density, step)
-        if (np.minimum(density, jam_veh_km - density) < _EMPTY * jam_veh_km).any():
-            break
-    raise NoSteadyStateError("Under these rules a lane empties or fills up completely.")
-
-
-def from_neighbours(leaving: Floats) -> Floats:
-    """[..., lane i, lane j]: what lane i gets from lane j, given what leaves each way."""
-    lanes = leaving.shape[-1]
-    to_fast, to_slow = leaving[..., None, :]
-    return to_fast * np.eye(lanes, k=-1) + to_slow * np.eye(lanes, k=1)
-
-
-def coupled_speeds_kmh(traffic: Traffic, density_veh_km: Floats) -> Floats:
-    """Eq. (solving) without gradients: those who change lane bring their lane's speed along."""
-    lanes = coefficients(traffic, density_veh_km)
-    joining = from_neighbours(density_veh_km * lanes.changes_per_h) / density_veh_km[..., None]
-    joining *= traffic.dynamics.relaxation_s / 3600
-    system = np.eye(traffic.lanes) * (1 + joining.sum(axis=-1, keepdims=True)) - joining
-    return np.linalg.solve(system, lanes.equilibrium_kmh[..., None])[..., 0]
-
-
-# The gas-kinetic equation of section II. `shares` are [speed, lane, desired speed], with both
+# `shares` are [speed, lane, desired speed], with both
 # speeds on one grid, and add up to one in each lane.
 
 
@@ -195,7 +69,7 @@ def speed_distributions(
 ) -> SpeedDistributions:
     """The steady state of eq. (Boltz1) on a uniform road, on a grid of so many speeds."""
     balanced = balanced_densities_veh_km(traffic, mean_density_veh_km)
-    paper, rebalancing = coefficients(traffic, balanced), _rebalancing(traffic, balanced)
+    paper, rebalancing = coefficients(traffic, balanced), rebalancing_matrix(traffic, balanced)
     speed_kmh = _speed_grid_kmh(paper, speeds)
 
     def improve(shares: Floats, density: Floats) -> tuple[Floats, Floats]:
@@ -205,8 +79,10 @@ def speed_distributions(
         lanes = paper._replace(passing=now.passing, spontaneous_per_h=now.spontaneous_per_h)
         shares = _next_generation(traffic, lanes, shares, density, speed_kmh)
         encounters = density * _mean(_closing_kmh(shares, speed_kmh), shares)
-        imbalance = _imbalance(density, lanes._replace(encounters_per_h=encounters).changes_per_h)
-        return shares, _rebalanced(traffic, density, rebalancing @ imbalance)
+        imbalance = lane_imbalance(
+            density, lanes._replace(encounters_per_h=encounters).changes_per_h
+        )
+        return shares, rebalanced(traffic, density, rebalancing @ imbalance)
 
     unhindered = np.eye(speeds)[:, None, :] * _wishes(paper, speed_kmh)
     shares, density = _fixed_point(improve, unhindered, balanced)
@@ -285,7 +161,7 @@ def _next_generation(
     )
     ending = braking * encounters + changing.sum(axis=0) + restarting
     driving = _accelerate(starting, ending, speed_kmh, relaxation_h)
-    return driving * (_wishes(lanes, speed_kmh) / (driving.sum(axis=0) + _TINY))
+    return driving * (_wishes(lanes, speed_kmh) / (driving.sum(axis=0) + TINY))
 
 
 def _slowed_down(shares: Floats, obstacles_veh_km: Floats, speed_kmh: Floats) -> Floats:
@@ -315,9 +191,9 @@ def _adaptation(arriving: Floats, leaving: Floats) -> Floats:
     Newcomers take over the wishes of those who leave, rank for rank, and keep their speed.
     """
     old = np.r_[0, arriving.cumsum()] / arriving.sum()
-    new = np.r_[0, leaving.cumsum()] / (leaving.sum() + _TINY)
+    new = np.r_[0, leaving.cumsum()] / (leaving.sum() + TINY)
     overlap = np.minimum.outer(old[1:], new[1:]) - np.maximum.outer(old[:-1], new[:-1])
-    return np.maximum(overlap, 0) * (leaving.sum() / (arriving[:, None] + _TINY))
+    return np.maximum(overlap, 0) * (leaving.sum() / (arriving[:, None] + TINY))
 
 
 def _accelerate(
@@ -377,7 +253,7 @@ def _fixed_point(
 def _gaussian(traffic: Traffic, density_veh_km: Floats, speed_kmh: Floats) -> Gaussian:
     mean = coupled_speeds_kmh(traffic, density_veh_km)
     spread = coefficients(traffic, density_veh_km).spread_kmh
-    width = np.maximum(spread, _TINY)[:, None]
+    width = np.maximum(spread, TINY)[:, None]
     bell = np.exp(-(((speed_kmh - mean[:, None]) / width) ** 2) / 2) / (np.sqrt(2 * np.pi) * width)
     return Gaussian(density_veh_km[:, None] * bell, density_veh_km, mean, spread)
 

@@ -14,7 +14,7 @@ from engine.inputs import Model, Problem, Traffic
 from engine.lanes import desired_speeds_kmh, mixed_curve
 from engine.pressure import sound_speed_kmh
 from engine.run import simulate
-from engine.theory.kinetic import (
+from engine.theory.macroscopic import (
     balanced_densities_veh_km,
     coefficients,
     coupled_speeds_kmh,

@@ -6,11 +6,11 @@ import pytest
 from engine.curve import Curve, equilibrium_speed_kmh
 from engine.equilibrium import lane_equilibrium
 from engine.inputs import Policy, Traffic, Trucks, Urge
-from engine.theory.kinetic import (
+from engine.theory.kinetic import speed_distributions
+from engine.theory.macroscopic import (
     NoSteadyStateError,
     balanced_densities_veh_km,
     coefficients,
-    speed_distributions,
 )
 from scenarios.spec.policies import POLICIES
 
