@@ -2,11 +2,13 @@
 
 To the drawn road, those vehicles are a queue at its entry, and their delay is the same wherever
 they stand. So the approach is simulated afterwards, and only for as long as anyone waits: it gets
-the same traffic, earlier by the drive along it, and passes on what the road let in.
+the same traffic, earlier by the drive along it, and passes on what the road let in. Nothing
+happens on it that tells one lane from another, so as a rule one lane stands for all.
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +24,7 @@ _CLEAR_SHARE = 0.75  # of the speed at capacity: the far end stays faster, or th
 _LONGEST_KM = 1000
 _LADDER = 1.15
 _SAME_SHARE = 0.003
+_ALIKE_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -62,12 +65,13 @@ def _likely_reach_km(traffic: Traffic, solution: Solution) -> float:
 
 
 def approach_of_length(problem: Problem, solution: Solution, least_km: float) -> Approach:
-    traffic, time_min, waiting = entering_traffic(problem), solution.time_min, solution.waiting_veh
+    traffic, copies = _stand_in(entering_traffic(problem))
+    time_min, waiting = solution.time_min, solution.waiting_veh
     waits = np.flatnonzero(waiting[:, 0] > 0.5)
     first, last = max(waits[0] - 1, 0), min(waits[-1] + 1, len(time_min) - 1)
     span_h = np.diff(time_min) / 60
-    admitted = solution.entered_veh[1:] / span_h
-    arriving = np.maximum(admitted + np.diff(waiting[:, 0]) / span_h, 0)
+    admitted = solution.entered_veh[1:] / span_h / copies
+    arriving = np.maximum(admitted + np.diff(waiting[:, 0]) / span_h / copies, 0)
     held_back = np.maximum(waiting[:-1, 0], waiting[1:, 0]) > 0.5
 
     table, flow_veh_h = lane_equilibrium(traffic), max(arriving[first:last].mean(), 1)
@@ -96,8 +100,21 @@ def approach_of_length(problem: Problem, solution: Solution, least_km: float) ->
     seen_kmh = np.full((len(time_min), road.cells), np.inf, np.float32)
     np.copyto(seen_kmh[first : last + 1], on_it.speed_kmh[-count:], where=on_it.occupied[-count:])
     waiting_veh = np.zeros(len(time_min))
-    waiting_veh[first : last + 1] = found.waiting_veh[:count, 0]
+    waiting_veh[first : last + 1] = copies * found.waiting_veh[:count, 0]
     return Approach(length_km, seen_kmh, waiting_veh)
+
+
+@lru_cache(maxsize=64)
+def _stand_in(traffic: Traffic) -> tuple[Traffic, float]:
+    """One lane and how many of it make the road, if that gives its flow curve. Else the road."""
+    lane = traffic._replace(lanes=1)
+    one, road = lane_equilibrium(lane), lane_equilibrium(traffic)
+    copies = road.capacity_veh_h / one.capacity_veh_h
+    at_veh_km = road.mean_density_veh_km * traffic.lanes / copies
+    flow_veh_h = copies * np.interp(at_veh_km, one.mean_density_veh_km, one.total_flow_veh_h)
+    error = np.trapezoid(np.abs(flow_veh_h - road.total_flow_veh_h), at_veh_km)
+    alike = error < _ALIKE_SHARE * np.trapezoid(road.total_flow_veh_h, at_veh_km)
+    return (lane, copies) if alike else (traffic, 1.0)
 
 
 def _profile(from_min: Floats, flow_veh_h: Floats) -> Profile:
