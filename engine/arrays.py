@@ -1,6 +1,6 @@
 """The conventions of the arrays that kernels pass around. Units are km, hours and vehicles.
 
-A field is indexed [lane, cell], so that inner loops run along the road and vectorise. Face j lies
+A field is indexed [lane, cell], so that inner loops run along the road in blocks. Face j lies
 downstream of cell j. Line l lies on the slow side of lane l, so the first and the last line are the
 road's edges. Ghost cells pad both ends of the road. A lane here is a strip of asphalt, which keeps
 its index where lanes on its slow side end or begin.
@@ -9,12 +9,14 @@ Fields are in single precision. Only the count of vehicles is double: each flow 
 cell and given to another, so its rounding does not harm conservation.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from engine.blocks import BLOCK, blocks
 from engine.jit import kernel, single
 
 Field = NDArray[np.float32]
@@ -22,9 +24,6 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-VECTOR = 16  # cells in the widest vector register; rows are whole multiples of it
-# Rounds down, and shows the compiler that a loop has no remainder.
-_WHOLE_VECTORS = 2**30 - VECTOR
 TRACE = single(1e-6)  # veh/km or veh/h that count as none, and keep a divisor from zero
 PLENTY = single(1e9)  # veh/h that count as no limit; fast arithmetic knows no infinity
 
@@ -40,14 +39,15 @@ class Grid(NamedTuple):
 
     @property
     def width(self) -> int:
-        return -(-(self.end + self.ghosts) // VECTOR) * VECTOR + VECTOR
+        """Whole blocks, and one to spare, so that the last may look ahead."""
+        return -(-(self.end + self.ghosts) // BLOCK) * BLOCK + BLOCK
 
 
 def new_field(rows: int, width: int, dtype: type = np.float32) -> NDArray:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Zeros that start on a cache line, with padding before them for a block that looks back."""
     size = rows * width * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
+    memory = np.zeros(size + 128, np.uint8)
+    start = 64 + -memory.ctypes.data % 64
     return memory[start : start + size].view(dtype).reshape(rows, width)
 
 
@@ -73,7 +73,6 @@ def indices(values: ArrayLike) -> Indices:
 
 
 @kernel
-def extent(field: Field, grid: Grid) -> tuple[int, range]:
-    """The lanes, and the cells to loop over: whole vectors, short of the last to look ahead to."""
-    first, end = grid.first - grid.ghosts, grid.end + grid.ghosts + VECTOR - 1
-    return field.shape[0], range(first & _WHOLE_VECTORS, end & _WHOLE_VECTORS)
+def extent(field: Field, grid: Grid) -> tuple[int, Iterable[Any]]:
+    """The lanes, and the cells with their ghosts. What looks beyond those finds padding."""
+    return field.shape[0], blocks(grid.first - grid.ghosts, grid.end + grid.ghosts)

@@ -1,16 +1,20 @@
 """Arrays cut down to an address and a shape, for use inside kernels.
 
 Numba hands each array from kernel to kernel as nine numbers, and checks each index for counting
-from the end. With a hundred arrays that is slow to compile, and keeps loops from
-vectorising. A bare array has a length, a shape, and whole indices from zero.
+from the end. With a hundred arrays that is slow to compile and to run. A bare array has a length, a
+shape, and indices from zero. Its last index may be a block of cells, or a vector of places.
 """
 
 import operator
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
+
+from engine import blocks
+from engine.blocks import VECTOR, Block
 
 Value = TypeVar("Value")
 
@@ -26,11 +30,19 @@ class _Bare(types.Type):
         super().__init__(f"bare{ndim}{dtype}")
 
     def part(self, index: Any) -> Any:
-        """What an index picks: a number, or with too few axes, a row."""
-        axes = index.types if isinstance(index, types.BaseTuple) else (index,)
-        if len(axes) > self.ndim or not all(isinstance(axis, types.Integer) for axis in axes):
+        """What an index picks: a number, a vector, or with too few axes, a row."""
+        *outer, last = axes = _axes(index)
+        if len(axes) > self.ndim or not all(isinstance(axis, types.Integer) for axis in outer):
+            return None
+        if isinstance(last, Block) or last == VECTOR:
+            return VECTOR if (self.dtype, self.ndim) == (VECTOR.dtype, len(axes)) else None
+        if not isinstance(last, types.Integer):
             return None
         return _Bare(self.dtype, self.ndim - len(axes)) if len(axes) < self.ndim else self.dtype
+
+
+def _axes(index: Any) -> tuple[Any, ...]:
+    return index.types if isinstance(index, types.BaseTuple) else (index,)
 
 
 @extending.register_model(_Bare)
@@ -88,35 +100,43 @@ def _type_len(context: Any) -> Any:
     return lambda array: types.intp if isinstance(array, _Bare) else None
 
 
-def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, list[Any]]:
-    """The address that an index picks, and the shape of what lies there."""
+def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
+    """The address that an index picks, the shape of what lies there, and the last index."""
     (array, index), kind = arguments[:2], signature.args[1]
     shape = cgutils.unpack_tuple(builder, builder.extract_value(array, 1))
-    if isinstance(kind, types.BaseTuple):
-        axes = list(zip(cgutils.unpack_tuple(builder, index), kind, strict=True))
-    else:
-        axes = [(index, kind)]
-    offset = context.get_constant(types.intp, 0)
-    for axis, size in enumerate(shape):
+    values = cgutils.unpack_tuple(builder, index) if isinstance(kind, types.BaseTuple) else [index]
+    offset = cgutils.intp_t(0)
+    for size, value, axis in zip_longest(shape, values, _axes(kind)):
         offset = builder.mul(offset, size, flags=["nsw"])
-        if axis < len(axes):
-            step = context.cast(builder, *axes[axis], types.intp)
+        if isinstance(axis, Block):
+            offset = builder.add(offset, builder.extract_value(value, 0), flags=["nsw"])
+        elif isinstance(axis, types.Integer):
+            step = context.cast(builder, value, axis, types.intp)
             offset = builder.add(offset, step, flags=["nsw"])
-    return builder.gep(builder.extract_value(array, 0), [offset], inbounds=True), shape[len(axes) :]
+    address = builder.gep(builder.extract_value(array, 0), [offset], inbounds=True)
+    return address, shape[len(values) :], values[-1]
 
 
 @extending.lower_builtin(operator.getitem, _Bare, types.Any)
 def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address, shape = _locate(context, builder, signature, arguments)
+    address, shape, last = _locate(context, builder, signature, arguments)
     if shape:
         return cgutils.make_anonymous_struct(builder, [address, cgutils.pack_array(builder, shape)])
+    if _axes(signature.args[1])[-1] == VECTOR:
+        return blocks.look_up(builder, address, last)
+    if signature.return_type == VECTOR:
+        return blocks.load(builder, address)
     return context.unpack_value(builder, signature.return_type, address)
 
 
 @extending.lower_builtin(operator.setitem, _Bare, types.Any, types.Any)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address, _ = _locate(context, builder, signature, arguments)
-    context.pack_value(builder, signature.args[2], arguments[2], address)
+    address, _, last = _locate(context, builder, signature, arguments)
+    if isinstance(block := _axes(signature.args[1])[-1], Block):
+        left = builder.extract_value(last, 1) if block.exact else None
+        blocks.store(builder, address, arguments[2], left)
+    else:
+        context.pack_value(builder, signature.args[2], arguments[2], address)
     return context.get_dummy_value()
 
 

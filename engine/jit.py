@@ -38,7 +38,7 @@ if llvmlite.binding.llvm_version_info[0] in (20, 21, 22):
 
 _OPTIONS = {
     "nogil": True,
-    "fastmath": True,
+    "fastmath": {"nnan", "ninf", "nsz", "contract", "reassoc"},
     "error_model": "numpy",
     "_nrt": False,  # no reference counting, and any allocation is a compile error
     "no_cfunc_wrapper": True,
@@ -124,17 +124,3 @@ def glue(function: Function) -> Function:
 def equation(function: Function) -> Function:
     """A formula that kernels call on numbers, and that Python calls as it stands, on arrays."""
     return extending.register_jitable(**_OPTIONS)(function)
-
-
-def smaller(one: Any, other: Any) -> Any:
-    """`min` for an equation."""
-    return np.minimum(one, other)
-
-
-def larger(one: Any, other: Any) -> Any:
-    """`max` for an equation."""
-    return np.maximum(one, other)
-
-
-extending.overload(smaller, _OPTIONS)(lambda one, other: lambda one, other: min(one, other))
-extending.overload(larger, _OPTIONS)(lambda one, other: lambda one, other: max(one, other))

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import TRACE, Floats
-from engine.jit import HALF, ONE, TWO, ZERO, equation, larger, single, smaller
+from engine.blocks import larger, root, smaller
+from engine.jit import HALF, ONE, TWO, ZERO, equation, single
 
 _SPREAD_FREE = 0.008  # A₀: speed variance over speed², in free traffic
 _SPREAD_RISE = 0.02  # ΔA: half of its rise towards a jam
@@ -70,10 +71,9 @@ def queue_flow(density: Any, wave: Any, jam: float) -> Any:
 
 
 @equation
-def measured_speed(
-    density: Any, desired: Any, slowing: Any, critical: Any, wave: Any, shape: Shape
-) -> Any:
+def measured_speed(density: Any, curves: Curves, shape: Shape) -> Any:
     """Vₑ = V₀ − a ρ up to the critical density, and w (ρmax − ρ)/ρ beyond, less any sag."""
+    desired, critical, _, slowing, wave = curves
     free = free_speed(smaller(density, critical), desired, slowing)
     beyond = smaller(larger(density - critical, ZERO), _SAG_WIDTH * critical)
     sagging = _SAG_WIDTH * critical - shape.sag * beyond
@@ -100,18 +100,21 @@ def papers_speed(density: Any, desired: Any, wave: Any, shape: Shape) -> Any:
     filled = density / shape.jam
     room = larger(ONE - filled, ZERO)
     reach = TWO * desired * filled / wave
-    root = np.sqrt(room * room + reach * reach * caution(filled, shape.transition))
-    return TWO * desired * room / (room + root)
+    wary = root(room * room + reach * reach * caution(filled, shape.transition))
+    return TWO * desired * room / (room + wary)
+
+
+@equation
+def lone_speed(density: Any, curves: Curves, shape: Shape) -> Any:
+    """Vₑ on either curve."""
+    if shape.measured:
+        return measured_speed(density, curves, shape)
+    return papers_speed(density, curves.desired, curves.wave, shape)
 
 
 def speed_kmh(density_veh_km: ArrayLike, curves: Curves, shape: Shape) -> Floats:
-    """Vₑ on either curve. The lanes lie along the last axis."""
-    density = np.asarray(density_veh_km, float)
-    if not shape.measured:
-        return papers_speed(density, curves.desired, curves.wave, shape)
-    return measured_speed(
-        density, curves.desired, curves.slowing, curves.critical, curves.wave, shape
-    )
+    """The lanes lie along the last axis."""
+    return lone_speed(np.asarray(density_veh_km, float), curves, shape)
 
 
 def shape_of(curve: Curve, measured: bool) -> Shape:

@@ -4,7 +4,8 @@ import math
 from typing import Any, NamedTuple
 
 from engine.arrays import TRACE
-from engine.jit import HALF, ONE, ZERO, equation, larger, single, smaller
+from engine.blocks import larger, smaller
+from engine.jit import HALF, ONE, ZERO, equation, single
 
 _PER_ROOT_PI = single(1 / math.sqrt(math.pi))
 _SWITCH_WIDTH = single(0.3)  # of the switch density: the band over which two sets of rules blend
@@ -18,7 +19,7 @@ class Urge(NamedTuple):
     passing_probability: float = 0.0  # p
     spontaneous_per_h: float = 0.0  # g
     crowding_km_h: float = 0.0  # b
-    gap_exponent: int = 1  # n, from 0 to 15
+    gap_exponent: int = 1  # n
 
 
 @equation
@@ -29,11 +30,12 @@ def encounter_rate(density: Any, spread: Any) -> Any:
 
 @equation
 def gap_chance(urge: Urge, filled_beside: Any) -> Any:
-    """(1 − ρ'/ρmax)ⁿ, where ρ' is the other lane's. The power goes bit by bit, which vectorises."""
-    room, chance = larger(ONE - filled_beside, TRACE), ONE
-    for bit in (1, 2, 4, 8):
-        chance = chance * (room if urge.gap_exponent & bit else ONE)
-        room = room * room
+    """(1 − ρ'/ρmax)ⁿ, where ρ' is the other lane's. The power goes bit by bit, which is quick."""
+    room, chance, bits = larger(ONE - filled_beside, TRACE), ONE, urge.gap_exponent
+    while bits:
+        if bits & 1:
+            chance = chance * room
+        room, bits = room * room, bits >> 1
     return chance
 
 

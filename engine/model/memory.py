@@ -6,7 +6,8 @@ speed of a jam as it is.
 
 from typing import Any
 
-from engine.jit import ONE, ZERO, equation, larger, single, smaller
+from engine.blocks import larger, smaller
+from engine.jit import ONE, ZERO, equation, single
 
 _ONSET, _FULL_ONSET = single(1.05), single(1.2)  # loads; 1 is the critical density
 _RISE_PER_H, _FADE_PER_H = single(3600 / 20), single(3600 / 120)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.jit import ZERO, equation, larger, single
+from engine.blocks import larger, root
+from engine.jit import ZERO, equation, single
 from engine.model.curve import Curves, Shape, speed_kmh
 
 _PER_ROOT_PI = single(1 / math.sqrt(math.pi))
@@ -20,7 +21,7 @@ _PACE_LOADS, _PACES = (1.8, 2.4), (0.65, 1.05)
 def speed_spread(speed: Any, desired: Any, desired_variance: Any) -> Any:
     """√θ = √(g² + θ₀) − g, with g = (V₀ − Vₑ)/√π, solves the paper's implicit equation for θ."""
     held_back = (desired - speed) * _PER_ROOT_PI
-    return larger(np.sqrt(held_back * held_back + desired_variance) - held_back, ZERO)
+    return larger(root(held_back * held_back + desired_variance) - held_back, ZERO)
 
 
 def pressure_slope(

@@ -1,6 +1,7 @@
 """What drivers do between two rounds of steps: they change lane, remember a queue and forget it."""
 
 from engine.arrays import TRACE, Field, Grid, extent
+from engine.blocks import anywhere, exactly, where
 from engine.jit import ONE, TWO, ZERO, kernel, single
 from engine.model import memory as remembering
 from engine.model.lane_changes import OVERFULL
@@ -37,7 +38,7 @@ def find_crossings(
             to_fast, to_slow = changes.to_fast[line, j], changes.to_slow[line, j]
             overfull = max(crowding[below, j], crowding[line, j]) > OVERFULL * critical[line, j]
             lasting_h = span_h * eagerness[j]
-            relief = single(3) * habits.relief_per_h if overfull else ZERO
+            relief = where(overfull, single(3) * habits.relief_per_h, ZERO)
             balancing_h = _CAUTION * (span_h + (eagerness[j] - ONE) * longest_h)
             damping = max(ONE + lasting_h * relief, balancing_h * (to_fast + to_slow))
             crossing = (slow * to_fast - fast * to_slow) * lasting_h / damping
@@ -61,7 +62,7 @@ def count_changes(
 ) -> None:
     """Add a round's `share` of the lane changes per km and hour."""
     for line in range(1, density.shape[0]):
-        for j in range(grid.first, grid.end):
+        for j in exactly(grid.first, grid.end):
             outward = density[line - 1, j] * changes.to_fast[line, j]
             chosen[j] += share * (outward + density[line, j] * changes.to_slow[line, j])
 
@@ -79,24 +80,24 @@ def remember(
 ) -> None:
     """Memory builds up in a queue, travels with the traffic, and fades."""
     lanes, cells = extent(density, grid)
-    vehicles, load, travel, brought = scratch[0], scratch[1], scratch[2], scratch[3]
+    travel, before, after, remembered = scratch[0], scratch[1], scratch[2], False
+    round_h, step_per_km = single(step_h * steps), single(step_h / grid.cell_km)
     for j in cells:
-        vehicles[j], load[j], travel[j] = TWO * TRACE, ZERO, single(100) * TRACE
-    for lane in range(lanes):
+        vehicles, load, flow = TWO * TRACE, ZERO, single(100) * TRACE
+        for lane in range(lanes):
+            vehicles += density[lane, j]
+            load += density[lane, j] * now.crowding[lane, j] / critical[lane, j]
+            flow += density[lane, j] * now.coupled_speed[lane, j]
+        change = round_h * remembering.memory_change_per_h(load / vehicles)
+        before[j] = memory[j] = min(max(memory[j] + change, ZERO), remembering.DEEPEST)
+        travel[j] = min(flow / vehicles * step_per_km, ONE)
+        remembered |= anywhere(memory[j] > ZERO)
+    if not remembered:
+        return
+    travel[grid.first - grid.ghosts] = ZERO  # what comes from upstream is given
+    for _ in range(steps):
         for j in cells:
-            vehicles[j] += density[lane, j]
-            load[j] += density[lane, j] * now.crowding[lane, j] / critical[lane, j]
-            travel[j] += density[lane, j] * now.coupled_speed[lane, j]
-    round_h, step_per_km, deepest = single(step_h * steps), single(step_h / grid.cell_km), ZERO
+            after[j] = before[j] + travel[j] * (before[j - 1] - before[j])
+        before, after = after, before
     for j in cells:
-        per_vehicle = ONE / vehicles[j]
-        change = round_h * remembering.memory_change_per_h(load[j] * per_vehicle)
-        memory[j] = min(max(memory[j] + change, ZERO), remembering.DEEPEST)
-        travel[j] = min(travel[j] * per_vehicle * step_per_km, ONE)
-        deepest += memory[j]
-    travel[cells.stop] = ZERO
-    for _ in range(steps if deepest > ZERO else 0):
-        for j in cells:
-            brought[j] = travel[j + 1] * (memory[j] - memory[j + 1])
-        for j in cells:
-            memory[j + 1] += brought[j]
+        memory[j] = before[j]

@@ -1,6 +1,7 @@
 """The exact count of vehicles, brought up to date after each round of steps."""
 
 from engine.arrays import TRACE, Field, Floats, Grid, Indices, extent
+from engine.blocks import exactly
 from engine.jit import ZERO, double, kernel, single
 from engine.road.lane_map import Junctions
 from engine.solver.junctions import faces_of
@@ -54,7 +55,7 @@ def book_junctions(
     """The forced lane changes are the net flow across each line."""
     lanes = vehicles.shape[0]
     for span in range(len(junctions.spans)):
-        for j in faces_of(junctions.spans, span, grid):
+        for j in range(*faces_of(junctions.spans, span, grid)):
             crossed = unsigned = 0.0
             for lane in range(lanes):
                 unsigned += abs(crossed)
@@ -80,7 +81,7 @@ def book_lanes(vehicles: Floats, density: Field, moved: Field, crossing: Field, 
 def book_faces(flow: Field, moved: Field, km_per_h: float, grid: Grid) -> None:
     lanes, cells = extent(moved, grid)
     for lane in range(lanes):
-        for j in range(grid.first - 1, grid.end):
+        for j in exactly(grid.first - 1, grid.end):
             flow[lane, j] += km_per_h * moved[lane, j]
         for j in cells:
             moved[lane, j] = ZERO

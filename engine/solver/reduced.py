@@ -5,9 +5,8 @@ where that is stable. In a packed jam or on a fine grid it is not, and J comes f
 system along the road.
 """
 
-import numpy as np
-
 from engine.arrays import Field, Grid, extent
+from engine.blocks import anywhere, where
 from engine.jit import HALF, ONE, TWO, ZERO, glue, kernel, single
 from engine.road.lane_map import LaneMap
 from engine.solver.state import Conditions, Habits, State
@@ -51,9 +50,7 @@ def look_up_sound(
     for lane in range(lanes):
         for j in cells:
             row = (crowding[lane, j] + crowding[lane, j + 1]) * per_density + HALF
-            sound_squared[lane, j] = max(min(row, last), ZERO)
-        for j in cells:  # apart, so that at least the loop above is vectorised
-            sound_squared[lane, j] = table[lane, np.uint32(sound_squared[lane, j])]
+            sound_squared[lane, j] = table[lane, max(min(row, last), ZERO)]
 
 
 @kernel
@@ -86,7 +83,7 @@ def find_mixing(
             rise = density[lane, j + 1] - density[lane, j]
             most = round_per_km * capacity[lane, j] * now.yield_share[lane, j]
             spare = max(most - moved[lane, j], ZERO)
-            headroom = moved[lane, j] if rise > ZERO else spare
+            headroom = where(rise > ZERO, moved[lane, j], spare)
             headroom = min(headroom, moved[lane, j] + density[lane, j] * HALF)
             alpha = mixing[lane, j] * per_sound_squared * inertia[j]
             mixing[lane, j] = min(alpha, headroom / max(abs(rise), single(0.01)))
@@ -102,9 +99,9 @@ def add_diffusion(moved: Field, mixing: Field, density: Field, flux: Field, grid
         alpha, stiff = mixing[lane], False
         for j in cells:
             flux[j] = alpha[j] * (density[lane, j] - density[lane, j + 1])
-            stiff |= alpha[j] > _STABLE_ALPHA
+            stiff |= anywhere(alpha[j] > _STABLE_ALPHA)
         if stiff:
-            _solve_stiff_faces(flux, alpha, cells.start, cells.stop)
+            _solve_stiff_faces(flux, alpha, grid.first - grid.ghosts, grid.end + grid.ghosts)
         for j in cells:
             moved[lane, j] = max(moved[lane, j] + flux[j], ZERO)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import TRACE, VECTOR, Field, Floats, Grid, Indices, new_field
+from engine.arrays import TRACE, Field, Floats, Grid, Indices, new_field
+from engine.blocks import BLOCK
 from engine.jit import ONE, ZERO, kernel
 from engine.road.lane_map import Ramps
 from engine.solver.state import Queues, State
@@ -151,7 +152,7 @@ def wake(
 ) -> Grid:
     """These cells, all that they can reach in so many steps, and every ramp.
 
-    It ends where whole vectors do, and never within a junction. Its steady inflow would disturb
+    It ends where whole blocks do, and never within a junction. Its steady inflow would disturb
     lanes that are finding their balance, so it starts before those.
     """
     if first >= end:
@@ -161,12 +162,12 @@ def wake(
     for ramp in range(len(ramps.off_faces)):
         first, end = min(first, ramps.off_faces[ramp]), max(end, ramps.off_faces[ramp] + 2)
     # Nothing travels upstream half as fast as downstream.
-    first = ((first - steps // 2 - road.ghosts) & -VECTOR) + road.ghosts
-    end = ((end + steps + road.ghosts + VECTOR - 1) & -VECTOR) - road.ghosts
+    first = ((first - steps // 2 - road.ghosts) & -BLOCK) + road.ghosts
+    end = ((end + steps + road.ghosts + BLOCK - 1) & -BLOCK) - road.ghosts
     while end < road.end and _in_junction(end, spans, road):
-        end += VECTOR
+        end += BLOCK
     while first > road.first and (_in_junction(first, spans, road) or _crosses(first, crossing)):
-        first -= VECTOR
+        first -= BLOCK
     return Grid(max(first, road.first), min(end, road.end), road.ghosts, road.cell_km, road.ring)
 
 

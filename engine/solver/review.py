@@ -1,15 +1,16 @@
 """What changes slowly: the room that vehicles take, lane-change rates and their pull on speed."""
 
 from engine.arrays import TRACE, Field, Grid, extent
+from engine.blocks import anywhere
 from engine.jit import ONE, ZERO, glue, kernel, single
 from engine.model import curve, lane_changes
-from engine.model.curve import Curves, Shape
 from engine.model.lane_changes import Urge
 from engine.model.lanes import Lanes
 from engine.model.memory import vehicle_size
 from engine.model.pressure import speed_spread
 from engine.road.lane_map import LaneMap
 from engine.solver.state import Changes, Conditions, Habits, State
+from engine.solver.transport import curves_at
 
 _MOST_GAIN = single(1.5)  # of a lane's own speed, from lane changers who bring a higher one
 
@@ -17,79 +18,47 @@ _MOST_GAIN = single(1.5)  # of a lane's own speed, from lane changers who bring 
 @glue
 def review(state: State, road: LaneMap, habits: Habits, grid: Grid) -> None:
     density, now, changes, lanes = state.density, state.conditions, state.changes, road.lanes
-    find_sizes(now, density, state.memory, changes, lanes.cars, habits, grid)
-    find_lone_speeds(now.lone_speed, now.crowding, lanes.curves, habits.shape, grid)
-    find_rates(changes, now, density, lanes, road.may_cross, habits, grid)
+    find_sizes_and_speeds(now, changes, density, state.memory, lanes, habits, grid)
+    find_rates(changes, now.crowding, lanes, road.may_cross, habits, grid)
     couple_speeds(now, changes, density, habits.relaxation_h, grid)
     keep_order(now.coupled_speed, changes.denseness, road.may_cross, habits, grid)
     find_yields(now, grid)
 
 
 @kernel
-def find_sizes(
+def find_sizes_and_speeds(
     now: Conditions,
+    changes: Changes,
     density: Field,
     memory: Field,
-    changes: Changes,
-    cars: Field,
+    lanes: Lanes,
     habits: Habits,
     grid: Grid,
 ) -> None:
-    lanes, cells = extent(density, grid)
-    for lane in range(lanes):
+    """Of each lane on its own."""
+    count, cells = extent(density, grid)
+    for lane in range(count):
         for j in cells:
             changing = changes.to_fast[lane + 1, j] + changes.to_slow[lane, j]
             size = vehicle_size(
-                cars[lane, j], memory[j], habits.memory_drop, changing, habits.lane_change_h
+                lanes.cars[lane, j], memory[j], habits.memory_drop, changing, habits.lane_change_h
             )
             now.size[lane, j], now.crowding[lane, j] = size, size * density[lane, j]
-
-
-@kernel
-def find_lone_speeds(
-    speed: Field, crowding: Field, curves: Curves, shape: Shape, grid: Grid
-) -> None:
-    """Vₑ."""
-    lanes, cells = extent(crowding, grid)
-    desired, critical, _, slowing, wave = curves
-    for lane in range(lanes):
-        if shape.measured:
-            for j in cells:
-                speed[lane, j] = curve.measured_speed(
-                    crowding[lane, j],
-                    desired[lane, j],
-                    slowing[lane, j],
-                    critical[lane, j],
-                    wave[lane, j],
-                    shape,
-                )
-        else:
-            for j in cells:
-                speed[lane, j] = curve.papers_speed(
-                    crowding[lane, j], desired[lane, j], wave[lane, j], shape
-                )
+        for j in cells:
+            curves = curves_at(lanes.curves, lane, j)
+            speed = curve.lone_speed(now.crowding[lane, j], curves, habits.shape)
+            spread = speed_spread(speed, curves.desired, lanes.variance[lane, j])
+            now.lone_speed[lane, j] = speed
+            changes.encounters[lane, j] = lane_changes.encounter_rate(density[lane, j], spread)
 
 
 @kernel
 def find_rates(
-    changes: Changes,
-    now: Conditions,
-    density: Field,
-    lanes: Lanes,
-    may_cross: Field,
-    habits: Habits,
-    grid: Grid,
+    changes: Changes, crowding: Field, lanes: Lanes, may_cross: Field, habits: Habits, grid: Grid
 ) -> None:
     """1/τ± = p±/T⁰ + 1/T±."""
-    count, cells = extent(density, grid)
-    for lane in range(count):
-        for j in cells:
-            spread = speed_spread(
-                now.lone_speed[lane, j], lanes.curves.desired[lane, j], lanes.variance[lane, j]
-            )
-            changes.encounters[lane, j] = lane_changes.encounter_rate(density[lane, j], spread)
     if habits.rules_switch:
-        _find_denseness(changes.denseness, now.crowding, habits.switch_density, grid)
+        _find_denseness(changes.denseness, crowding, habits.switch_density, grid)
     for outward in (True, False):
         _find_rates_one_way(
             changes.to_fast if outward else changes.to_slow,
@@ -98,7 +67,7 @@ def find_rates(
             habits.dense_to_fast if outward else habits.dense_to_slow,
             lanes.outward if outward else lanes.inward,
             changes,
-            now.crowding,
+            crowding,
             lanes.curves.critical,
             may_cross,
             habits,
@@ -110,11 +79,11 @@ def find_rates(
 def _find_denseness(denseness: Field, crowding: Field, switch_density: float, grid: Grid) -> None:
     """The fullest lane decides: once it is dense, drivers stop keeping the others clear."""
     lanes, cells = extent(crowding, grid)
-    for lane in range(lanes):
-        kept = ONE if lane > 0 else ZERO
-        for j in cells:
-            own = lane_changes.denseness(crowding[lane, j], switch_density)
-            denseness[j] = max(kept * denseness[j], own)
+    for j in cells:
+        fullest = ZERO
+        for lane in range(lanes):
+            fullest = max(fullest, crowding[lane, j])
+        denseness[j] = lane_changes.denseness(fullest, switch_density)
 
 
 @kernel
@@ -135,20 +104,17 @@ def _find_rates_one_way(
     per_jam = ONE / habits.shape.jam
     for line in range(1, lanes):
         own, other = (line - 1, line) if outward else (line, line - 1)
-        encounters, here, beside = changes.encounters[own], crowding[own], crowding[other]
         for j in cells:
-            rates[line, j] = lane_changes.change_rate(
-                light, encounters[j], here[j], beside[j] * per_jam
-            )
-        if habits.rules_switch:
-            for j in cells:
-                rate = lane_changes.change_rate(dense, encounters[j], here[j], beside[j] * per_jam)
-                rates[line, j] += changes.denseness[j] * (rate - rates[line, j])
-        for j in cells:
-            per_critical = ONE / critical[own, j]
-            excess = lane_changes.relief_share(here[j] * per_critical, beside[j] * per_critical)
-            wished = restlessness[own, j] * rates[line, j] + habits.relief_per_h * excess
-            rates[line, j] = may_cross[line, j] * wished
+            met, here, beside = changes.encounters[own, j], crowding[own, j], crowding[other, j]
+            rate = lane_changes.change_rate(light, met, here, beside * per_jam)
+            if habits.rules_switch and anywhere(changes.denseness[j] > ZERO):
+                when_dense = lane_changes.change_rate(dense, met, here, beside * per_jam)
+                rate += changes.denseness[j] * (when_dense - rate)
+            rate *= restlessness[own, j]
+            if anywhere(here > lane_changes.OVERFULL * critical[own, j]):
+                load, load_beside = here / critical[own, j], beside / critical[own, j]
+                rate += habits.relief_per_h * lane_changes.relief_share(load, load_beside)
+            rates[line, j] = may_cross[line, j] * rate
 
 
 @kernel

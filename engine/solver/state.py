@@ -127,7 +127,7 @@ def _in_single(urge: Urge) -> Urge:
 
 
 def new_state(lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0) -> State:
-    rows, taken = new_field(21 * lanes + 13, width), 0
+    rows, taken = new_field(21 * lanes + 11, width), 0
 
     def field(count: int = lanes) -> Field:
         nonlocal taken
@@ -156,6 +156,6 @@ def new_state(lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0) -> 
             taken=np.zeros((off_ramps, lanes), np.float32),
             beyond_exit=np.zeros(lanes, np.float32),
         ),
-        scratch=field(5),
+        scratch=field(3),
         mixing=field(),
     )

@@ -63,11 +63,10 @@ def step(
     has_ramps = len(road.ramps.on_faces) + len(road.ramps.off_faces) > 0
 
     transport.fill_ghosts(density, grid)
-    for part in range(len(spans) + 1 if model == Model.FULL else 1):
-        at_once = full.without_inertia(spans, part, grid) if model == Model.FULL else grid
-        transport.find_demand_and_supply(flows, density, now, curves, habits.shape, at_once)
     if model == Model.FULL:
         full.find_flows_with_inertia(state, road, habits, step_h, grid)
+    else:
+        transport.send_at_once(flows, density, now, curves, habits.shape, grid)
     if not grid.ring:
         ramps.open_ends(flows, queues, offers, grid)
     if has_ramps:
@@ -76,7 +75,7 @@ def step(
         )
         ramps.sort_for_exits(flows, queues, offers, road.ramps, road.junctions, step_h)
     junctions.squeeze_in(flows, road.junctions)
-    junctions.steer(flows, road.junctions, state.scratch, grid)
+    junctions.steer(flows, road.junctions, grid)
     if has_ramps:
         ramps.release_exits(flows, queues, road.ramps)
     if watched or model == Model.FULL:

@@ -1,6 +1,9 @@
 """Vehicles that move along their lane: the transport term of eq. (Dens)."""
 
+from typing import Any
+
 from engine.arrays import TRACE, Field, Grid, extent
+from engine.blocks import where
 from engine.jit import ZERO, kernel
 from engine.model import curve
 from engine.model.curve import Curves, Shape
@@ -8,34 +11,38 @@ from engine.solver.state import Conditions, Flows
 
 
 @kernel
-def find_demand_and_supply(
-    flows: Flows, density: Field, now: Conditions, curves: Curves, shape: Shape, grid: Grid
-) -> None:
+def curves_at(curves: Curves, lane: int, j: Any) -> Curves:
+    desired, critical, capacity, slowing, wave = curves
+    return Curves(
+        desired[lane, j], critical[lane, j], capacity[lane, j], slowing[lane, j], wave[lane, j]
+    )
+
+
+@kernel
+def demand_and_supply(
+    density: Field, now: Conditions, curves: Curves, shape: Shape, lane: int, j: Any
+) -> tuple[Any, Any]:
     """Godunov's flux in the form of Lebacque (1996): a cell sends its flow up to the critical
     density and its capacity beyond, and receives the other way round."""
+    crowding, share = density[lane, j] * now.size[lane, j], now.yield_share[lane, j]
+    desired, critical, capacity, slowing, wave = curves_at(curves, lane, j)
+    if shape.measured:
+        free = min(crowding, critical)
+        supply = min(curve.queue_flow(crowding, wave, shape.jam), capacity)
+        return share * free * curve.free_speed(free, desired, slowing), share * supply
+    flow, light = crowding * curve.papers_speed(crowding, desired, wave, shape), crowding < critical
+    return share * where(light, flow, capacity), share * where(light, capacity, flow)
+
+
+@kernel
+def send_at_once(
+    flows: Flows, density: Field, now: Conditions, curves: Curves, shape: Shape, grid: Grid
+) -> None:
     lanes, cells = extent(density, grid)
-    desired, critical, capacity, slowing, wave = curves
     for lane in range(lanes):
-        if shape.measured:
-            for face in cells:
-                j = face + 1
-                crowding, share = density[lane, j] * now.size[lane, j], now.yield_share[lane, j]
-                free = min(crowding, critical[lane, j])
-                demand = free * curve.free_speed(free, desired[lane, j], slowing[lane, j])
-                supply = min(
-                    curve.queue_flow(crowding, wave[lane, j], shape.jam), capacity[lane, j]
-                )
-                flows.sending[lane, j], flows.receiving[lane, face] = share * demand, share * supply
-        else:
-            for face in cells:
-                j = face + 1
-                crowding, share = density[lane, j] * now.size[lane, j], now.yield_share[lane, j]
-                flow = crowding * curve.papers_speed(
-                    crowding, desired[lane, j], wave[lane, j], shape
-                )
-                free = crowding < critical[lane, j]
-                flows.sending[lane, j] = share * (flow if free else capacity[lane, j])
-                flows.receiving[lane, face] = share * (capacity[lane, j] if free else flow)
+        for j in cells:
+            demand, supply = demand_and_supply(density, now, curves, shape, lane, j)
+            flows.sending[lane, j], flows.receiving[lane, j - 1] = demand, supply
 
 
 @kernel
@@ -44,10 +51,10 @@ def move(density: Field, flows: Flows, step_per_km: float, grid: Grid) -> None:
     sending, receiving = flows.sending, flows.receiving
     for lane in range(lanes):
         for j in cells:
-            entering = step_per_km * min(sending[lane, j], receiving[lane, j])
-            leaving = step_per_km * min(sending[lane, j + 1], receiving[lane, j + 1])
-            density[lane, j + 1] = max(density[lane, j + 1] + (entering - leaving), ZERO)
-            flows.moved[lane, j] += entering
+            entering = step_per_km * min(sending[lane, j - 1], receiving[lane, j - 1])
+            leaving = step_per_km * min(sending[lane, j], receiving[lane, j])
+            density[lane, j] = max(density[lane, j] + (entering - leaving), ZERO)
+            flows.moved[lane, j] += leaving
 
 
 @kernel
@@ -57,9 +64,9 @@ def find_face_speeds(
     lanes, cells = extent(density, grid)
     for lane in range(lanes):
         for j in cells:
-            flow[lane, j] = min(flows.sending[lane, j], flows.receiving[lane, j])
-            moving, empty = flow[lane, j] / max(density[lane, j], TRACE), when_empty[lane, j]
-            speed[lane, j] = moving if density[lane, j] > TRACE else empty
+            passing, here = min(flows.sending[lane, j], flows.receiving[lane, j]), density[lane, j]
+            flow[lane, j] = passing
+            speed[lane, j] = where(here > TRACE, passing / max(here, TRACE), when_empty[lane, j])
 
 
 @kernel

@@ -1,0 +1,223 @@
+"""Eight cells at a time, for use inside kernels.
+
+`for j in blocks(first, end)` reads like a loop over cells, but `field[lane, j]` is then a vector
+of eight, and so is all that is worked out from it. The compiler is not left to find that out, so no
+edit can silently make a loop slow. The one rule: choose between vectors with `where`, not `if`.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils, imputils
+from numba.core.typeconv import Conversion
+from numba.core.typing import templates
+
+BLOCK = 8  # cells
+
+
+def blocks(first: int, end: int) -> Iterable[Any]:
+    """The last block may read and write beyond the end."""
+    return range(first, end)
+
+
+def exactly(first: int, end: int) -> Iterable[Any]:
+    """Blocks that write nothing beyond the end, which takes a little longer."""
+    return range(first, end)
+
+
+def where(condition: Any, then: Any, otherwise: Any) -> Any:
+    return np.where(condition, then, otherwise)
+
+
+def anywhere(condition: Any) -> bool:
+    return bool(np.any(condition))
+
+
+def smaller(one: Any, other: Any) -> Any:
+    """`min`, for an equation that Python also calls, on arrays."""
+    return np.minimum(one, other)
+
+
+def larger(one: Any, other: Any) -> Any:
+    return np.maximum(one, other)
+
+
+def root(value: Any) -> Any:
+    return np.sqrt(value)
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"vector_{dtype}")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if other == self.dtype else None
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if other == self.dtype else None
+
+
+class Block(types.Type):
+    """An index. It holds its first cell, and how many are left from there to the end."""
+
+    def __init__(self, exact: bool) -> None:
+        self.exact = exact
+        super().__init__(f"block{exact}")
+
+
+class _Cursor(types.SimpleIteratorType):
+    def __init__(self, exact: bool) -> None:
+        super().__init__(f"cursor{exact}", Block(exact))
+
+
+class _Blocks(types.SimpleIterableType):
+    def __init__(self, exact: bool) -> None:
+        super().__init__(f"blocks{exact}", _Cursor(exact))
+
+
+VECTOR, _MASK = _Vector(types.float32), _Vector(types.boolean)
+_FLOATS, _FLAGS = (ir.VectorType(one, BLOCK) for one in (ir.FloatType(), ir.IntType(1)))
+_PAIR = ir.LiteralStructType([cgutils.intp_t, cgutils.intp_t])
+_HELD_AS = {
+    _Vector: lambda kind: _FLOATS if kind == VECTOR else _FLAGS,
+    Block: lambda kind: _PAIR,
+    _Blocks: lambda kind: _PAIR,
+    _Cursor: lambda kind: _PAIR.as_pointer(),
+}
+for _type in _HELD_AS:
+    extending.register_model(_type)(
+        lambda manager, kind: extending.models.PrimitiveModel(
+            manager, kind, _HELD_AS[type(kind)](kind)
+        )
+    )
+
+
+def _define(function: Any, signature: Any, emit: Callable[..., Any]) -> None:
+    """For calls that involve one of our types. Numbers in single precision widen to vectors."""
+
+    @templates.infer_global(function)
+    class _Typing(templates.AbstractTemplate):
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            if len(arguments) != len(signature.args) or keywords:
+                return None
+            fits = all(map(self.context.can_convert, arguments, signature.args))
+            ours = [kind for kind in signature.args if type(kind) in _HELD_AS]
+            return signature if fits and (not ours or set(ours) & set(arguments)) else None
+
+    extending.lower_builtin(function, *signature.args)(
+        lambda context, builder, signature, values: emit(builder, *values)
+    )
+
+
+def _everywhere(builder: Any, value: Any) -> Any:
+    blank = ir.VectorType(value.type, BLOCK)(None)
+    first = builder.insert_element(blank, value, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, blank, ir.VectorType(cgutils.int32_t, BLOCK)(None))
+
+
+@extending.lower_cast(types.Boolean, _Vector)
+@extending.lower_cast(types.Float, _Vector)
+def _widen(context: Any, builder: Any, old: Any, new: Any, value: Any) -> Any:
+    return _everywhere(builder, value)
+
+
+def _intrinsic(name: str) -> Callable[..., Any]:
+    def call(builder: Any, value: Any) -> Any:
+        kind, full_name = ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.{name}.v{BLOCK}f32"
+        declared = cgutils.get_or_insert_function(builder.module, kind, full_name)
+        return builder.call(declared, [value])
+
+    return call
+
+
+def _compare(sign: str) -> Callable[..., Any]:
+    return lambda builder, one, other: builder.fcmp_ordered(sign, one, other)
+
+
+def _pick(sign: str) -> Callable[..., Any]:
+    return lambda builder, *both: builder.select(_compare(sign)(builder, *both), *both)
+
+
+def _is_anywhere(builder: Any, mask: Any) -> Any:
+    bits = builder.bitcast(mask, ir.IntType(BLOCK))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+def _moved(combine: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda builder, block, cells: builder.insert_value(
+        block, combine(builder, builder.extract_value(block, 0), cells), 0
+    )
+
+
+def _begin(builder: Any, first: Any, end: Any) -> Any:
+    return cgutils.make_anonymous_struct(builder, [first, builder.sub(end, first)])
+
+
+_emit = ir.IRBuilder
+for _name, _kind, _instruction in (
+    ("add", VECTOR, _emit.fadd),
+    ("sub", VECTOR, _emit.fsub),
+    ("mul", VECTOR, _emit.fmul),
+    ("truediv", VECTOR, _emit.fdiv),
+    ("and", _MASK, _emit.and_),
+    ("or", _MASK, _emit.or_),
+):
+    for _operator in (f"__{_name}__", f"__i{_name}__"):
+        _define(getattr(operator, _operator), _kind(_kind, _kind), _instruction)
+_define(operator.neg, VECTOR(VECTOR), _emit.fneg)
+_define(operator.lt, _MASK(VECTOR, VECTOR), _compare("<"))
+_define(operator.gt, _MASK(VECTOR, VECTOR), _compare(">"))
+_define(abs, VECTOR(VECTOR), _intrinsic("fabs"))
+_define(root, VECTOR(VECTOR), _intrinsic("sqrt"))
+_define(where, VECTOR(_MASK, VECTOR, VECTOR), _emit.select)
+_define(anywhere, types.boolean(_MASK), _is_anywhere)
+for _function, _sign in ((min, "<"), (smaller, "<"), (max, ">"), (larger, ">")):
+    _define(_function, VECTOR(VECTOR, VECTOR), _pick(_sign))
+for _function, _exact in ((blocks, False), (exactly, True)):
+    _define(_function, _Blocks(_exact)(types.intp, types.intp), _begin)
+    _define(operator.add, Block(_exact)(Block(_exact), types.intp), _moved(_emit.add))
+    _define(operator.sub, Block(_exact)(Block(_exact), types.intp), _moved(_emit.sub))
+
+
+@extending.lower_builtin("getiter", _Blocks)
+def _first_block(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return cgutils.alloca_once_value(builder, arguments[0])
+
+
+@extending.lower_builtin("iternext", _Cursor)
+@imputils.iternext_impl(imputils.RefType.UNTRACKED)
+def _next_block(context: Any, builder: Any, signature: Any, arguments: Any, result: Any) -> None:
+    block, step = builder.load(arguments[0]), cgutils.intp_t(BLOCK)
+    first, left = cgutils.unpack_tuple(builder, block, 2)
+    result.set_valid(builder.icmp_signed(">", left, left.type(0)))
+    result.yield_(block)
+    following = [builder.add(first, step, flags=["nsw"]), builder.sub(left, step, flags=["nsw"])]
+    builder.store(cgutils.make_anonymous_struct(builder, following), arguments[0])
+
+
+def load(builder: Any, address: Any) -> Any:
+    return builder.load(builder.bitcast(address, _FLOATS.as_pointer()), align=4)
+
+
+def store(builder: Any, address: Any, vector: Any, left: Any) -> None:
+    """All of it, or only the cells that are `left`."""
+    if left is not None:
+        numbers = ir.VectorType(cgutils.int32_t, BLOCK)(list(range(BLOCK)))
+        left = _everywhere(builder, builder.trunc(left, cgutils.int32_t))
+        inside = builder.icmp_signed("<", numbers, left)
+        vector = builder.select(inside, vector, load(builder, address))
+    builder.store(vector, builder.bitcast(address, _FLOATS.as_pointer()), align=4)
+
+
+def look_up(builder: Any, table: Any, places: Any) -> Any:
+    """Places are rounded down."""
+    rows, found = builder.fptosi(places, ir.VectorType(cgutils.int32_t, BLOCK)), _FLOATS(None)
+    for n in map(cgutils.int32_t, range(BLOCK)):
+        row = builder.zext(builder.extract_element(rows, n), cgutils.intp_t)
+        found = builder.insert_element(found, builder.load(builder.gep(table, [row])), n)
+    return found
