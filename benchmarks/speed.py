@@ -200,7 +200,7 @@ def print_vector_use() -> None:
     simulate(problem_of(SCENARIO))
     floor.simulate(Job.of(SCENARIO), SCENARIO.cells, steps=3000)
     by_width: dict[str, list[str]] = {}
-    for entry in (advance, floor.transmit):
+    for entry in (advance.compiled, floor.transmit):
         for name, code in _functions(entry.inspect_asm(entry.signatures[0])):
             by_width.setdefault(_widest_arithmetic(code), []).append(name)
     if list(by_width) == ["scalar"]:

@@ -7,7 +7,7 @@ shape, and indices from zero. Its last index may be a block of cells, or a vecto
 
 import operator
 from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import extending, types
 from numba.core import cgutils
@@ -16,15 +16,8 @@ from numba.core.typing import templates
 from engine import blocks
 from engine.blocks import VECTOR, Block
 
-Value = TypeVar("Value")
 
-
-def bare(value: Value) -> Value:
-    """In a kernel: the same tuple, with each of its arrays bare, however deep they lie."""
-    return value
-
-
-class _Bare(types.Type):
+class Bare(types.Type):
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(f"bare{ndim}{dtype}")
@@ -38,51 +31,21 @@ class _Bare(types.Type):
             return VECTOR if (self.dtype, self.ndim) == (VECTOR.dtype, len(axes)) else None
         if not isinstance(last, types.Integer):
             return None
-        return _Bare(self.dtype, self.ndim - len(axes)) if len(axes) < self.ndim else self.dtype
+        return Bare(self.dtype, self.ndim - len(axes)) if len(axes) < self.ndim else self.dtype
 
 
 def _axes(index: Any) -> tuple[Any, ...]:
     return index.types if isinstance(index, types.BaseTuple) else (index,)
 
 
-@extending.register_model(_Bare)
+@extending.register_model(Bare)
 class _Model(extending.models.StructModel):
-    def __init__(self, manager: Any, kind: _Bare) -> None:
+    def __init__(self, manager: Any, kind: Bare) -> None:
         shape = types.UniTuple(types.intp, kind.ndim)
         super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("shape", shape)])
 
 
-extending.make_attribute_wrapper(_Bare, "shape", "shape")
-
-
-def _bare_type(kind: Any) -> Any:
-    if isinstance(kind, types.Array):
-        if kind.layout != "C":
-            raise TypeError("A kernel needs contiguous arrays")
-        return _Bare(kind.dtype, kind.ndim)
-    if isinstance(kind, types.BaseTuple):
-        named = getattr(kind, "instance_class", None)
-        return types.BaseTuple.from_types([_bare_type(part) for part in kind], named)
-    return kind
-
-
-@extending.type_callable(bare)
-def _type_bare(context: Any) -> Any:
-    return lambda value: _bare_type(value)
-
-
-@extending.lower_builtin(bare, types.Any)
-def _lower_bare(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    def strip(kind: Any, value: Any) -> Any:
-        if isinstance(kind, types.Array):
-            array = context.make_array(kind)(context, builder, value)
-            return cgutils.make_anonymous_struct(builder, [array.data, array.shape])
-        if isinstance(kind, types.BaseTuple):
-            parts = map(strip, kind, cgutils.unpack_tuple(builder, value, len(kind)))
-            return context.make_tuple(builder, _bare_type(kind), list(parts))
-        return value
-
-    return strip(signature.args[0], arguments[0])
+extending.make_attribute_wrapper(Bare, "shape", "shape")
 
 
 @templates.infer_global(operator.getitem)
@@ -90,14 +53,14 @@ def _lower_bare(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 class _Indexing(templates.AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         array, index, *value = arguments
-        if not isinstance(array, _Bare) or (part := array.part(index)) is None:
+        if not isinstance(array, Bare) or (part := array.part(index)) is None:
             return None
         return types.none(array, index, part) if value else part(array, index)
 
 
 @extending.type_callable(len)
 def _type_len(context: Any) -> Any:
-    return lambda array: types.intp if isinstance(array, _Bare) else None
+    return lambda array: types.intp if isinstance(array, Bare) else None
 
 
 def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
@@ -117,7 +80,7 @@ def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple
     return address, shape[len(values) :], values[-1]
 
 
-@extending.lower_builtin(operator.getitem, _Bare, types.Any)
+@extending.lower_builtin(operator.getitem, Bare, types.Any)
 def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address, shape, last = _locate(context, builder, signature, arguments)
     if shape:
@@ -129,7 +92,7 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.unpack_value(builder, signature.return_type, address)
 
 
-@extending.lower_builtin(operator.setitem, _Bare, types.Any, types.Any)
+@extending.lower_builtin(operator.setitem, Bare, types.Any, types.Any)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address, _, last = _locate(context, builder, signature, arguments)
     if isinstance(block := _axes(signature.args[1])[-1], Block):
@@ -140,6 +103,6 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
-@extending.lower_builtin(len, _Bare)
+@extending.lower_builtin(len, Bare)
 def _len(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.extract_value(arguments[0], [1, 0])

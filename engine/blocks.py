@@ -178,8 +178,8 @@ _define(where, VECTOR(_MASK, VECTOR, VECTOR), _emit.select)
 _define(anywhere, types.boolean(_MASK), _is_anywhere)
 for _function, _sign in ((min, "<"), (smaller, "<"), (max, ">"), (larger, ">")):
     _define(_function, VECTOR(VECTOR, VECTOR), _pick(_sign))
-for _function, _exact in ((blocks, False), (exactly, True)):
-    _define(_function, _Blocks(_exact)(types.intp, types.intp), _begin)
+for _cut, _exact in ((blocks, False), (exactly, True)):
+    _define(_cut, _Blocks(_exact)(types.intp, types.intp), _begin)
     _define(operator.add, Block(_exact)(Block(_exact), types.intp), _moved(_emit.add))
     _define(operator.sub, Block(_exact)(Block(_exact), types.intp), _moved(_emit.sub))
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import TRACE, Floats, pad
-from engine.bare import bare
 from engine.inputs import Model, Problem, SpeedZone, Traffic
 from engine.jit import entry_kernel, single
 from engine.model.memory import DEEPEST, lasting_memory
@@ -102,7 +101,6 @@ def _settle_samples(traffic: Traffic, zone_kmh: float) -> Equilibrium:
 @entry_kernel
 def _settle(state: State, road: LaneMap, habits: Habits) -> None:
     """Take each cell as a uniform road, and let drivers change lane until as many come as go."""
-    state, road = bare((state, road))
     density, changes, lanes = state.density, state.changes, state.density.shape[0]
     for turn in range(300 * lanes):
         review(state, road, habits, road.grid)

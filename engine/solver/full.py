@@ -4,16 +4,18 @@ Speeds live on the faces, and are carried in the momentum-conserving form of Ste
 Duinmeijer (2003), which gives shocks their right speed and copes with empty lanes and walls.
 """
 
+from typing import Any
+
 from engine.arrays import TRACE, Field, Grid, extent
 from engine.blocks import anywhere, where
-from engine.jit import HALF, ONE, ZERO, glue, kernel, single
+from engine.jit import HALF, ONE, TWO, ZERO, inlined, kernel, single
 from engine.model import curve
 from engine.model.curve import Curves, Shape
 from engine.road.lane_map import LaneMap
 from engine.solver import transport
 from engine.solver.reduced import look_up_sound
 from engine.solver.review import keep_order
-from engine.solver.state import Changes, Conditions, Flows, Habits, State
+from engine.solver.state import Conditions, Flows, Habits, State
 from engine.solver.transport import curves_at, demand_and_supply
 
 # Inertia slows the flow out of a jam, the more so the finer the grid. Where traffic thins to about
@@ -21,7 +23,7 @@ from engine.solver.transport import curves_at, demand_and_supply
 _LEAST_DISCHARGE, _FRONT_LOAD = single(0.93), single(1.15)
 
 
-@glue
+@kernel
 def find_flows_with_inertia(
     state: State, road: LaneMap, habits: Habits, step_h: float, grid: Grid
 ) -> None:
@@ -31,8 +33,7 @@ def find_flows_with_inertia(
     transport.fill_ghosts(state.flow, grid)
     find_lone_speeds(now, density, curves, habits.shape, grid)
     look_up_sound(new, road.sound_squared, now.crowding, habits.shape.jam, grid)
-    accelerate(new, speed, state.flow, density, now.size, step_per_km, grid)
-    relax(new, speed, density, now.lone_speed, changes, single(step_h), habits.relaxation_h, grid)
+    adapt_speeds(new, state, step_per_km, single(step_h), habits.relaxation_h, grid)
     keep_order(new, changes.denseness, road.may_cross, habits, grid)
     send(state.flows, new, density, state.memory, now, road, habits, step_per_km, grid)
 
@@ -49,54 +50,39 @@ def find_lone_speeds(
 
 
 @kernel
-def accelerate(
-    new: Field,
-    speed: Field,
-    flow: Field,
-    density: Field,
-    size: Field,
-    step_per_km: float,
-    grid: Grid,
+def adapt_speeds(
+    new: Field, state: State, step_per_km: float, step_h: float, relaxation_h: float, grid: Grid
 ) -> None:
-    """∂V/∂t = −V ∂V/∂r − (1/ρ) ∂P/∂r. The new speeds replace the c² that `new` comes with."""
-    lanes, cells = extent(density, grid)
+    """The new speeds replace the c² that `new` comes with."""
+    lanes, cells = extent(new, grid)
     for lane in range(lanes):
         for j in cells:
-            here, ahead = density[lane, j], density[lane, j + 1]
-            per_vehicle = step_per_km / (HALF * (here + ahead) + TRACE)
-            renewed = min(HALF * (flow[lane, j - 1] + flow[lane, j]) * per_vehicle, ONE)
-            rise = ahead * size[lane, j + 1] / size[lane, j] - here
-            new[lane, j] = (
-                speed[lane, j]
-                + renewed * (speed[lane, j - 1] - speed[lane, j])
-                - new[lane, j] * rise * per_vehicle
-            )
+            speed = accelerated(state, new[lane, j], step_per_km, lane, j)
+            new[lane, j] = relaxed(speed, state, step_h, step_h / relaxation_h, lane, j)
 
 
-@kernel
-def relax(
-    new: Field,
-    speed: Field,
-    density: Field,
-    lone_speed: Field,
-    changes: Changes,
-    step_h: float,
-    relaxation_h: float,
-    grid: Grid,
-) -> None:
+@inlined
+def accelerated(state: State, sound_squared: Any, step_per_km: float, lane: int, j: Any) -> Any:
+    """∂V/∂t = −V ∂V/∂r − (1/ρ) ∂P/∂r."""
+    speed, flow, now, here = state.speed, state.flow, state.conditions, state.density[lane, j]
+    per_vehicle = TWO * step_per_km / (here + state.density[lane, j + 1] + TWO * TRACE)
+    renewed = min(HALF * (flow[lane, j - 1] + flow[lane, j]) * per_vehicle, ONE)
+    rise = now.crowding[lane, j + 1] / now.size[lane, j] - here
+    brought = renewed * (speed[lane, j - 1] - speed[lane, j])
+    return speed[lane, j] + brought - sound_squared * rise * per_vehicle
+
+
+@inlined
+def relaxed(own_speed: Any, state: State, step_h: float, adapting: float, lane: int, j: Any) -> Any:
     """Implicit in Vᵢ: ∂V/∂t = (Vₑ − V)/τ + Σ± (ρᵢ±₁/ρᵢ)(Vᵢ±₁ − Vᵢ)/τ∓ᵢ±₁."""
-    lanes, cells = extent(density, grid)
-    adapting = step_h / relaxation_h
-    for lane in range(lanes):
-        slower, faster = max(lane - 1, 0), min(lane + 1, lanes - 1)
-        for j in cells:
-            own = density[lane, j] + TRACE
-            from_slow = step_h * density[slower, j] * changes.to_fast[lane, j]
-            from_fast = step_h * density[faster, j] * changes.to_slow[lane + 1, j]
-            target = HALF * (lone_speed[lane, j] + lone_speed[lane, j + 1])
-            momentum = own * (new[lane, j] + adapting * target)
-            momentum += from_slow * speed[slower, j] + from_fast * speed[faster, j]
-            new[lane, j] = momentum / (own * (ONE + adapting) + from_slow + from_fast)
+    density, speed, lone_speed = state.density, state.speed, state.conditions.lone_speed
+    slower, faster = max(lane - 1, 0), min(lane + 1, len(density) - 1)
+    own = density[lane, j] + TRACE
+    from_slow = step_h * density[slower, j] * state.changes.to_fast[lane, j]
+    from_fast = step_h * density[faster, j] * state.changes.to_slow[lane + 1, j]
+    momentum = own * (own_speed + HALF * adapting * (lone_speed[lane, j] + lone_speed[lane, j + 1]))
+    momentum += from_slow * speed[slower, j] + from_fast * speed[faster, j]
+    return momentum / (own * (ONE + adapting) + from_slow + from_fast)
 
 
 @kernel

@@ -18,7 +18,8 @@ def steer(flows: Flows, junctions: Junctions, grid: Grid) -> None:
     """Deal traffic out over the lanes ahead, as far as they and the cross-section can take it.
 
     What a lane has no room for tries the others that go on. If the rest is too much, all lanes
-    behind are held back alike, so that drivers take turns.
+    behind are held back alike, so that drivers take turns. No density may be negative, not even by
+    rounding: the shares here would magnify that from step to step.
     """
     sending, receiving, entering = flows.sending, flows.receiving, flows.sideways
     share, lanes = junctions.share, range(sending.shape[0])
@@ -76,5 +77,5 @@ def move_sideways(
         for lane in range(density.shape[0]):
             for j in exactly(*faces_of(spans, span, grid)):
                 shifted = step_per_km * flows.sideways[lane, j]
-                density[lane, j + 1] += shifted
+                density[lane, j + 1] = max(density[lane, j + 1] + shifted, ZERO)
                 flows.shifted[lane, j] += shifted

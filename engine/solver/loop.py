@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from engine.arrays import PLENTY, Field, Floats, Grid, Indices
-from engine.bare import bare
 from engine.inputs import Diversion, Model
 from engine.jit import ZERO, entry_kernel, kernel, single
 from engine.road.lane_map import LaneMap
@@ -32,7 +31,6 @@ class Segments(NamedTuple):
 
 class Setting(NamedTuple):
     model: int  # a Model; as an enum it would slow down every call
-    longest_step_h: float
     entry_capacity: float
     ramp_lanes: Floats
     diversion: Diversion
@@ -106,21 +104,20 @@ def same_exits(segments: Segments, one: int, other: int) -> bool:
 
 @entry_kernel
 def advance(
+    start: int,
+    stop: int,
+    road: LaneMap,
+    longest_step_h: float,
     state: State,
     snapshot: Snapshot,
     ends: Ends,
-    road: LaneMap,
     habits: Habits,
     setting: Setting,
     segments: Segments,
     totals: Totals,
     frames: Frames,
-    start: int,
-    stop: int,
 ) -> None:
     """Run the segments from `start` up to `stop`, wherever something would change in them."""
-    state, snapshot, ends, road = bare((state, snapshot, ends, road))
-    setting, segments, totals, frames = bare((setting, segments, totals, frames))
     simulated, grid, diversion, queues = start, road.grid, setting.diversion, state.queues
     first, end = grid.first, grid.end  # of the cells that are not steady
     may_rest = setting.skip_steady and not grid.ring and setting.model != Model.BURGERS
@@ -153,7 +150,7 @@ def advance(
                 totals.exited[segment, ramp] = totals.exited[simulated, ramp] * repeats
         else:
             simulated, awake = segment, grid
-            pace = pace_of(span_h, setting.longest_step_h, road.fastest_wave_kmh, grid)
+            pace = pace_of(span_h, longest_step_h, road.fastest_wave_kmh, grid)
             if not resting.entry_is_calm(snapshot, queues.waiting[0], demand[0]):
                 first, end = grid.first, end if first < end else grid.first + 1
             if may_rest and turning_share == 0:

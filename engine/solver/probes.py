@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import TRACE, Field, Floats, Indices, Mask
-from engine.bare import bare
 from engine.jit import ONE, ZERO, entry_kernel, equation, single
 from engine.solver.run import Solution
 
 QUEUE_GAP_KM = 1.0  # stop-and-go traffic has gaps; shorter ones than this do not end a queue
 STEPS_PER_KMH = 8  # of a table by speed
 _CRAWL_KMH = 1e-3
+_SLOW_KMH = single(30)
 
 
 class Survey(NamedTuple):
@@ -42,7 +42,8 @@ def survey(solution: Solution, rate_by_speed: Field | None = None) -> Survey:
     found = Survey(speed_kmh, occupied, *np.zeros((2, frames)))
     fields = (solution.density_veh_km, solution.speed_kmh, solution.passed_veh)
     table = np.zeros(0, np.float32) if rate_by_speed is None else rate_by_speed
-    _survey(found, *fields, table, np.empty((2, cells), np.float32))
+    per_h = np.r_[60 / np.diff(solution.time_min), 0].astype(np.float32)
+    _survey(found, *fields, per_h, table, np.zeros((4, cells), np.float32))
     return found
 
 
@@ -72,29 +73,42 @@ def queue_lengths_km(shortfall_kmh: Field, edges_km: Floats, ring: bool) -> tupl
 
 @entry_kernel
 def _survey(
-    found: Survey, density: Field, speed: Field, passed: Field, rate_by_speed: Field, sums: Field
+    found: Survey,
+    density: Field,
+    speed: Field,
+    passed: Field,
+    per_h: Field,
+    rate_by_speed: Field,
+    sums: Field,
 ) -> None:
-    found, density, speed, passed = bare((found, density, speed, passed))
-    rate_by_speed, sums = bare((rate_by_speed, sums))
+    """Slow traffic moves at least at the lesser of the flows before and after a frame.
+
+    Otherwise a stop that lasts an instant would hold a trip up until the next frame.
+    """
     frames, lanes, cells = density.shape
-    vehicles, flow, last = sums[0], sums[1], single(len(rate_by_speed) - 1)
+    vehicles, flow, before, after = sums[0], sums[1], sums[2], sums[3]
+    last = single(len(rate_by_speed) - 1)
     for frame in range(frames):
         for j in range(cells):
-            vehicles[j] = flow[j] = ZERO
+            vehicles[j] = flow[j] = after[j] = ZERO
         for lane in range(lanes):
             own, moving, count, rate = density[frame, lane], speed[frame, lane], ZERO, ZERO
+            passing = passed[min(frame + 1, frames - 1), lane]
             for j in range(cells):
                 vehicles[j] += own[j]
                 flow[j] += own[j] * moving[j]
                 count += passed[frame, lane, j + 1]
+                after[j] += per_h[frame] * passing[j + 1]
             for j in range(cells if last > ZERO else 0):
                 row = min(max(moving[j] * single(STEPS_PER_KMH), ZERO), last)
                 rate += own[j] * rate_by_speed[np.uint32(row)]
             found.passed_veh[frame] += count
             found.rate_per_km[frame] += rate
         for j in range(cells):
-            found.speed_kmh[frame, j] = _mean_speed(flow[j], vehicles[j], speed[frame, 0, j])
+            lasting = max(flow[j], min(before[j], after[j], _SLOW_KMH * vehicles[j]))
+            found.speed_kmh[frame, j] = _mean_speed(lasting, vehicles[j], speed[frame, 0, j])
             found.occupied[frame, j] = vehicles[j] > ONE
+        before, after = after, before
 
 
 @entry_kernel
@@ -107,8 +121,6 @@ def _follow_vehicles(
     cell_km: float,
 ) -> None:
     """All take one cell before any takes the next, so that no sum waits for the one before."""
-    clock_min, next_frame, time_min = bare((clock_min, next_frame, time_min))
-    speed_kmh, later_kmh = bare((speed_kmh, later_kmh))
     frames, cells = speed_kmh.shape
     for cell in range(cells):
         for vehicle in range(len(clock_min)):

@@ -177,6 +177,6 @@ def clear_ramps(
                 density[lane, face + 1] += flows.joined[lane, face]
                 flows.joined[lane, face] = flows.reserved[face] = ZERO
         for ramp in range(len(ramps.off_faces)):
-            taken = step_per_km * queues.leaving[ramp, lane]
-            density[lane, ramps.off_faces[ramp] + 1] -= taken
+            taken, cell = step_per_km * queues.leaving[ramp, lane], ramps.off_faces[ramp] + 1
+            density[lane, cell] = max(density[lane, cell] - taken, ZERO)
             queues.taken[ramp, lane] += taken

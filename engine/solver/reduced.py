@@ -5,9 +5,11 @@ where that is stable. In a packed jam or on a fine grid it is not, and J comes f
 system along the road.
 """
 
+from typing import Any
+
 from engine.arrays import Field, Grid, extent
 from engine.blocks import anywhere, where
-from engine.jit import HALF, ONE, TWO, ZERO, glue, kernel, single
+from engine.jit import HALF, ONE, TWO, ZERO, kernel, single
 from engine.road.lane_map import LaneMap
 from engine.solver.state import Conditions, Habits, State
 
@@ -15,7 +17,7 @@ _STABLE_ALPHA = single(0.4)
 _NO_DENORMALS = single(1e-20)  # J decays along a uniform road, and denormal numbers are slow
 
 
-@glue
+@kernel
 def diffuse(
     state: State, road: LaneMap, habits: Habits, round_h: float, burgers: bool, grid: Grid
 ) -> None:
@@ -49,8 +51,9 @@ def look_up_sound(
     per_density = last / (TWO * jam)
     for lane in range(lanes):
         for j in cells:
-            row = (crowding[lane, j] + crowding[lane, j + 1]) * per_density + HALF
-            sound_squared[lane, j] = table[lane, max(min(row, last), ZERO)]
+            row: Any = (crowding[lane, j] + crowding[lane, j + 1]) * per_density + HALF
+            row = max(min(row, last), ZERO)
+            sound_squared[lane, j] = table[lane, row]
 
 
 @kernel
@@ -101,14 +104,19 @@ def add_diffusion(moved: Field, mixing: Field, density: Field, flux: Field, grid
             flux[j] = alpha[j] * (density[lane, j] - density[lane, j + 1])
             stiff |= anywhere(alpha[j] > _STABLE_ALPHA)
         if stiff:
-            _solve_stiff_faces(flux, alpha, grid.first - grid.ghosts, grid.end + grid.ghosts)
+            _solve_stiff_faces(flux, alpha, moved[lane], grid)
         for j in cells:
             moved[lane, j] = max(moved[lane, j] + flux[j], ZERO)
 
 
 @kernel
-def _solve_stiff_faces(flux: Field, alpha: Field, first: int, end: int) -> None:
-    """Thomas's algorithm. It leaves its factors in `alpha`."""
+def _solve_stiff_faces(flux: Field, alpha: Field, moved: Field, grid: Grid) -> None:
+    """Thomas's algorithm. It leaves its factors in `alpha`.
+
+    J holds back at most what has moved, and the faces behind have to know (Brennan and Schwartz,
+    1977). Otherwise the cell before a queue would pass back vehicles that it never got.
+    """
+    first, end = grid.first - grid.ghosts, grid.end + grid.ghosts
     factor = carried = ZERO
     for j in range(first, end):
         if alpha[j] > _STABLE_ALPHA:
@@ -120,4 +128,4 @@ def _solve_stiff_faces(flux: Field, alpha: Field, first: int, end: int) -> None:
         alpha[j], carried = factor, flux[j]
     for j in range(end - 2, first - 1, -1):
         if alpha[j] > ZERO:
-            flux[j] += alpha[j] * flux[j + 1]
+            flux[j] = max(flux[j] + alpha[j] * flux[j + 1], -moved[j])

@@ -2,7 +2,7 @@
 
 from engine.arrays import TRACE, Field, Grid, extent
 from engine.blocks import anywhere
-from engine.jit import ONE, ZERO, glue, kernel, single
+from engine.jit import ONE, ZERO, kernel, single
 from engine.model import curve, lane_changes
 from engine.model.lane_changes import Urge
 from engine.model.lanes import Lanes
@@ -15,7 +15,7 @@ from engine.solver.transport import curves_at
 _MOST_GAIN = single(1.5)  # of a lane's own speed, from lane changers who bring a higher one
 
 
-@glue
+@kernel
 def review(state: State, road: LaneMap, habits: Habits, grid: Grid) -> None:
     density, now, changes, lanes = state.density, state.conditions, state.changes, road.lanes
     find_sizes_and_speeds(now, changes, density, state.memory, lanes, habits, grid)

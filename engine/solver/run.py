@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import PLENTY, Field, Floats, Grid, Mask
 from engine.inputs import Closure, Diversion, Model, Problem, SpeedZone, Traffic, value_at
-from engine.jit import single
+from engine.jit import packed, single
 from engine.road.canvas import paint
 from engine.road.lane_map import LaneMap, grid_of, lane_map
 from engine.solver.equilibrium import Equilibrium, lane_equilibrium
@@ -64,7 +66,6 @@ def simulate(
     frames, initial_veh = _first_frames(len(time_min), state, grid), _on_road_veh(state, grid)
     setting = Setting(
         model=int(problem.model),
-        longest_step_h=0.0,
         entry_capacity=entering.capacity_veh_h,
         ramp_lanes=np.ceil(segments.demand[:, 1:].max(axis=0).clip(1) / RAMP_LANE_VEH_H),
         diversion=Diversion(*(float(min(value, PLENTY)) for value in problem.diversion)),
@@ -72,12 +73,14 @@ def simulate(
         skip_steady=skip_steady,
     )
     watch = Watch(problem)
+    held: list[Any] = [
+        packed(one) for one in (state, snapshot, ends, habits, setting, segments, totals, frames)
+    ]
     for start, stop in _batches(problem, edges_min, watch.is_needed):
-        road = lane_map(watch.road_at((edges_min[start] + edges_min[start + 1]) / 2))
-        setting = setting._replace(longest_step_h=_longest_step_h(road, problem.model))
-        advance(state, snapshot, ends, road, habits, setting, segments, totals, frames, start, stop)
+        standing = watch.road_at((edges_min[start] + edges_min[start + 1]) / 2)
+        advance(start, stop, *_road_and_step_h(standing, problem.model), *held)
         if watch.is_needed:
-            watch.look(state, road, edges_min[stop])
+            watch.look(state, lane_map(standing), edges_min[stop])
         if progress:
             progress(edges_min[stop] / problem.duration_min)
 
@@ -111,13 +114,16 @@ def entering_traffic(problem: Problem) -> Traffic:
     return problem.traffic._replace(lanes=int(paint(problem.at(0)).exists[:, 0].sum()))
 
 
-def _longest_step_h(road: LaneMap, model: Model) -> float:
+@lru_cache(maxsize=32)
+def _road_and_step_h(standing: Problem, model: Model) -> tuple[LaneMap, float]:
+    """The lane map, for `advance` alone, and the longest step that is stable on it."""
+    road = lane_map(standing)
     signal_kmh = road.fastest_wave_kmh
     if model == Model.FULL:
         # Signals travel at V + c. In the fuller half of the table, traffic only crawls.
-        moving, packed = (math.sqrt(half.max()) for half in np.hsplit(road.sound_squared, 2))
-        signal_kmh = max(signal_kmh, road.top_speed_kmh + moving, road.top_speed_kmh / 4 + packed)
-    return COURANT * road.grid.cell_km / signal_kmh
+        moving, jammed = (math.sqrt(half.max()) for half in np.hsplit(road.sound_squared, 2))
+        signal_kmh = max(signal_kmh, road.top_speed_kmh + moving, road.top_speed_kmh / 4 + jammed)
+    return packed(road), COURANT * road.grid.cell_km / signal_kmh
 
 
 def _output_times_min(problem: Problem) -> Floats:

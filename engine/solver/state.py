@@ -143,7 +143,7 @@ def new_state(lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0) -> 
         speed=field(),
         flow=field(),
         memory=row(),
-        conditions=Conditions(field(), field(), field(), field(), field(), field()),
+        conditions=Conditions._make(field() for _ in Conditions._fields),
         changes=Changes(row(), field(), field(lanes + 1), field(lanes + 1), field(lanes + 1)),
         flows=Flows(field(), field(), field(), field(), row(), field(), field()),
         means=Means(field(), row(), row()),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from engine.arrays import Floats, Grid
 from engine.inputs import Model
-from engine.jit import glue, single
+from engine.jit import kernel, single
 from engine.road.lane_map import LaneMap
 from engine.solver import exchange, full, junctions, ledger, ramps, reduced, transport
 from engine.solver.ramps import Offers
@@ -20,7 +20,7 @@ class Pace(NamedTuple):
     step_h: float
 
 
-@glue
+@kernel
 def begin_round(
     state: State, road: LaneMap, habits: Habits, offers: Offers, pace: Pace, grid: Grid
 ) -> None:
@@ -42,7 +42,7 @@ def begin_round(
     ramps.line_up(queues, offers, round_h)
 
 
-@glue
+@kernel
 def step(
     state: State,
     road: LaneMap,
@@ -87,7 +87,7 @@ def step(
         ramps.clear_ramps(density, flows, queues, road.ramps, step_per_km)
 
 
-@glue
+@kernel
 def end_round(
     state: State, road: LaneMap, habits: Habits, model: int, pace: Pace, exited: Floats, grid: Grid
 ) -> float:

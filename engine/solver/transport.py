@@ -4,21 +4,24 @@ from typing import Any
 
 from engine.arrays import TRACE, Field, Grid, extent
 from engine.blocks import where
-from engine.jit import ZERO, kernel
+from engine.jit import ZERO, inlined, kernel
 from engine.model import curve
 from engine.model.curve import Curves, Shape
 from engine.solver.state import Conditions, Flows
 
 
-@kernel
+@inlined
 def curves_at(curves: Curves, lane: int, j: Any) -> Curves:
-    desired, critical, capacity, slowing, wave = curves
     return Curves(
-        desired[lane, j], critical[lane, j], capacity[lane, j], slowing[lane, j], wave[lane, j]
+        curves.desired[lane, j],
+        curves.critical[lane, j],
+        curves.capacity[lane, j],
+        curves.slowing[lane, j],
+        curves.wave[lane, j],
     )
 
 
-@kernel
+@inlined
 def demand_and_supply(
     density: Field, now: Conditions, curves: Curves, shape: Shape, lane: int, j: Any
 ) -> tuple[Any, Any]:

@@ -5,8 +5,7 @@ All are in one moving time, that at which a vehicle would pass the job, so none 
 
 from typing import NamedTuple
 
-from engine.bare import bare
-from engine.jit import entry_kernel, glue
+from engine.jit import entry_kernel, kernel
 from scenarios.results.result import Floats
 
 STEP_MIN = 3
@@ -54,8 +53,6 @@ def queue_up(
 
     `entering` is [day, step], and `capacity_factors` [day, draw] scales the works' capacity.
     """
-    entering, capacity_factors, road, works = bare((entering, capacity_factors, road, works))
-    tallies, waited_steps, queued_veh = bare((tallies, waited_steps, queued_veh))
     days, draws, steps = waited_steps.shape
     for day in range(days):
         for draw in range(draws):
@@ -66,7 +63,7 @@ def queue_up(
                     _add_waits(tallies, waited_steps[day, draw], queued_veh[day, draw])
 
 
-@glue
+@kernel
 def _serve(place: int, factor: float, road: Bottlenecks, works: Works, tallies: Tallies) -> bool:
     """Lets the flow through one bottleneck, and says whether anybody had to wait."""
     queue, held = 0.0, False
@@ -87,7 +84,7 @@ def _serve(place: int, factor: float, road: Bottlenecks, works: Works, tallies: 
     return held
 
 
-@glue
+@kernel
 def _add_waits(tallies: Tallies, waited_steps: Floats, queued_veh: Floats) -> None:
     """First come, first served: a wait is the horizontal gap between the two counts."""
     arrived, left, before = tallies.arrived, tallies.left, tallies.waited_before

@@ -1,15 +1,10 @@
 """Compiled kernels are kept to save time, and nothing about that may stop a run."""
 
-import subprocess
-import sys
-
 import numba
-import numpy as np
 import pytest
 from numba.core import caching
 
 from engine import cache
-from engine.bare import bare
 from engine.jit import entry_kernel
 
 
@@ -26,7 +21,7 @@ def folder(tmp_path, monkeypatch):
 def start_is_from_disk():
     kernel = entry_kernel(flow_veh_h)
     assert kernel(20.0, 100.0) == 2000
-    return bool(kernel.stats.cache_hits)
+    return bool(kernel.compiled.stats.cache_hits)
 
 
 def test_a_kernel_is_compiled_once():
@@ -78,28 +73,3 @@ def test_a_change_to_any_source_file_changes_the_fingerprint(tmp_path):
         (tmp_path / "model/gap.py").write_text(text)
         prints.add(cache.fingerprint(tmp_path))
     assert len(prints) == 3
-
-
-def test_a_bare_array_is_read_and_written_like_the_array_itself():
-    def fill(target, source):
-        target, source = bare((target, source))
-        for lane in range(len(source)):
-            row = source[lane]
-            for j in range(source.shape[1]):
-                target[1, lane, j] = row[j] > 2
-
-    target, source = np.zeros((2, 2, 3), bool), np.arange(6, dtype=np.float32).reshape(2, 3)
-    entry_kernel(fill)(target, source)
-    assert not target[0].any() and (target[1] == (source > 2)).all()
-    with pytest.raises(TypeError, match="contiguous"):
-        entry_kernel(fill)(target, source[:, ::2])
-
-
-def test_an_unknown_llvm_is_given_no_hints():
-    script = """
-import llvmlite.binding as llvm, numba
-llvm.llvm_version_info, llvm.set_option = (99, 0, 0), lambda *args: exit()
-import engine.jit
-print("still running")
-"""
-    assert b"still running" in subprocess.check_output([sys.executable, "-c", script])

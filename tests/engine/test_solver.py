@@ -55,7 +55,7 @@ def test_no_setting_compiles_the_kernels_anew():
     simulate(problem(Model.BURGERS, Traffic(1, POLICIES["paper"]), density_veh_km=(30,), ring=True))
     ramps = {"on_ramps": (OnRamp(2, 2.3, ((0, 300),)),), "off_ramps": (OffRamp(5, ((0, 0.1),)),)}
     simulate(problem(closures=(WORKS, WORKS._replace(lanes=(0, 1), from_km=0)), **ramps))
-    assert len(advance.signatures) == 1
+    assert len(advance.compiled.signatures) == 1
 
 
 def test_progress_rises_to_one():

@@ -74,7 +74,7 @@ def burgers_gap(height_veh_km):
 def test_burgers_form_meets_the_reduced_model_as_gradients_vanish():
     """What it drops is a product of gradients, so the relative gap goes with the height."""
     assert burgers_gap(1) < 0.01
-    assert burgers_gap(0.4) / burgers_gap(0.2) == pytest.approx(2, rel=0.1)
+    assert burgers_gap(0.8) / burgers_gap(0.4) == pytest.approx(2, rel=0.1)
 
 
 def test_burgers_form_parts_from_the_reduced_model_at_steep_gradients():

@@ -1,17 +1,28 @@
 import json
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 
 from engine.arrays import TRACE
 from scenarios.results.headline import headline
 from scenarios.results.running import run
+from scenarios.schema.checking import check_scenario
 from scenarios.schema.display import Display
 from tests.roads import unaccounted
 from tests.strategies import scenarios
 
+# A queue grows into lanes that are all but empty, where diffusion could take what is not there.
+BARE_TAIL = {
+    "road": {"length_km": 5, "lanes": 6},
+    "demand": {"profile": [[26, 0]], "divert_share": 0.4},
+    "on_ramp": [{"at_km": 0}],
+    "off_ramp": [{"at_km": 2, "share": 1, "capacity_veh_h": 10}],
+    "rules": {"fast_lane_spread_kmh": 37, "drift_fast_per_h": 104},
+}
+
 
 @given(scenarios())
+@example(check_scenario(BARE_TAIL))
 @settings(max_examples=200)
 def test_any_valid_scenario_stays_within_bounds_and_conserves_vehicles(scenario):
     result = run(scenario)

@@ -157,6 +157,16 @@ def test_halving_the_output_interval_changes_no_measure(simulate):
         assert getattr(fine, name) == approx(value, rel=0.01), name
 
 
+@pytest.mark.parametrize("rush_veh_h", range(1990, 1996))
+def test_an_instants_stop_at_the_tail_adds_nothing_to_the_worst_delay(rush_veh_h):
+    profile = [[0, 1000], [15, rush_veh_h], [75, 1000]]
+    coarse, fine = (
+        run(rush(model="full", demand__profile=profile, grid={"cell_m": 50, "output_min": m}))
+        for m in (1, 0.5)
+    )
+    assert fine.summary.worst_delay_min == approx(coarse.summary.worst_delay_min, rel=0.01)
+
+
 def test_a_queue_on_the_open_road_is_not_charged_to_a_closure(simulate):
     late = {"from_km": 10, "to_km": 11, "from_min": 150, "to_min": 170}
     summary = simulate(road([[0, 5000], [40, 300]], duration_min=200, closure=[late])).summary

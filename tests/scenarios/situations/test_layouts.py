@@ -161,6 +161,17 @@ def test_a_queue_past_the_roads_start_is_as_long_as_on_a_road_that_holds_it(simu
     assert len(short.position_km) == short.scenario.cells
 
 
+@pytest.mark.parametrize("policy", ["american", "autobahn", "paper"])
+def test_that_holds_whether_or_not_one_lane_can_stand_for_four(policy):
+    def longest_km(km):
+        closure = works(km, km + 1, from_min=20, to_min=110, lanes=3)
+        scenario = changed(road(3600, 4, km + 2, duration_min=130, closure=[closure]), rules)
+        return run(scenario).summary.max_queue_km
+
+    rules = {"policy": policy, "road.truck_share": 0.1}
+    assert longest_km(2) == approx(longest_km(30), rel=0.05)
+
+
 def test_more_road_beyond_a_closure_adds_little_delay(simulate):
     closure = works(10, 11, from_min=10, to_min=40)
     near, far = (
