@@ -107,8 +107,11 @@ def approach_of_length(problem: Problem, solution: Solution, least_km: float) ->
 @lru_cache(maxsize=64)
 def _stand_in(traffic: Traffic) -> tuple[Traffic, float]:
     """One lane and how many of it make the road, if that gives its flow curve. Else the road."""
-    lane = traffic._replace(lanes=1)
-    one, road = lane_equilibrium(lane), lane_equilibrium(traffic)
+    lane, road = traffic._replace(lanes=1), lane_equilibrium(traffic)
+    # On its own a lane carries a little more, which a longer headway makes up for.
+    excess = traffic.lanes * lane_equilibrium(lane).capacity_veh_h / road.capacity_veh_h
+    lane = lane._replace(curve=lane.curve._replace(headway_s=lane.curve.headway_s * excess))
+    one = lane_equilibrium(lane)
     copies = road.capacity_veh_h / one.capacity_veh_h
     at_veh_km = road.mean_density_veh_km * traffic.lanes / copies
     flow_veh_h = copies * np.interp(at_veh_km, one.mean_density_veh_km, one.total_flow_veh_h)
