@@ -33,6 +33,7 @@ class Works(NamedTuple):
 class Tallies(NamedTuple):
     """Room to work in. Arrays are [step + 1]."""
 
+    reaching: Floats  # the flow that gets to the job
     flow: Floats
     arrived: Floats
     left: Floats
@@ -46,57 +47,74 @@ def queue_up(
     road: Bottlenecks,
     works: Works,
     tallies: Tallies,
-    waited_steps: Floats,
+    waited_min: Floats,
     queued_veh: Floats,
 ) -> None:
-    """Adds to the last two, [day, draw, step]: the wait of whoever gets through, and who is held.
+    """Fills the last two, [day, draw, step]: the wait of whoever gets through, and who is held.
 
     `entering` is [day, step], and `capacity_factors` [day, draw] scales the works' capacity.
     """
-    days, draws, steps = waited_steps.shape
+    days, draws, steps = waited_min.shape
     for day in range(days):
-        for draw in range(draws):
+        # Up to the job all draws are alike, so the first stands for them, and is finished last.
+        for step in range(steps):
+            tallies.reaching[step] = entering[day, step]
+            waited_min[day, 0, step] = queued_veh[day, 0, step] = 0
+        for place in range(works.bottleneck):
+            if _serve(tallies.reaching, place, 1.0, road, works, tallies.arrived, tallies.left):
+                _add_waits(tallies, waited_min[day, 0], queued_veh[day, 0])
+        for draw in range(draws - 1, -1, -1):
+            factor = capacity_factors[day, draw]
             for step in range(steps):
-                tallies.flow[step] = entering[day, step]
-            for place in range(len(road.joining)):
-                if _serve(place, capacity_factors[day, draw], road, works, tallies):
-                    _add_waits(tallies, waited_steps[day, draw], queued_veh[day, draw])
+                tallies.flow[step] = tallies.reaching[step]
+                waited_min[day, draw, step] = waited_min[day, 0, step]
+                queued_veh[day, draw, step] = queued_veh[day, 0, step]
+            for place in range(works.bottleneck, len(road.joining)):
+                if _serve(tallies.flow, place, factor, road, works, tallies.arrived, tallies.left):
+                    _add_waits(tallies, waited_min[day, draw], queued_veh[day, draw])
 
 
 @kernel
-def _serve(place: int, factor: float, road: Bottlenecks, works: Works, tallies: Tallies) -> bool:
+def _serve(
+    flow: Floats,
+    place: int,
+    factor: float,
+    road: Bottlenecks,
+    works: Works,
+    arrived: Floats,
+    left: Floats,
+) -> bool:
     """Lets the flow through one bottleneck, and says whether anybody had to wait."""
-    queue, held = 0.0, False
+    queue, total, held, is_job = 0.0, 0.0, False, place == works.bottleneck
     for step in range(len(works.capacity)):
-        coming = tallies.flow[step] + road.joining[place, step]
-        usual = road.discharge[place, step] if queue > 1 else road.open_capacity[place, step]
-        capacity = min(usual, road.closed_capacity[place, step])
-        if place == works.bottleneck:
-            capacity = min(capacity, factor * works.capacity[step])
-            if queue > works.divert_after_steps * capacity:
-                coming -= min(coming * works.divert_share, works.detour_capacity)
-        passing = min(queue + coming, capacity)
-        queue += coming - passing
+        coming, most = flow[step] + road.joining[place, step], road.closed_capacity[place, step]
+        if is_job:
+            most = min(most, factor * works.capacity[step])
+        free, jammed = road.open_capacity[place, step], road.discharge[place, step]
+        capacity = min(jammed, most) if queue > 1 else min(free, most)
+        if is_job and works.divert_share > 0 and queue > works.divert_after_steps * capacity:
+            coming -= min(coming * works.divert_share, works.detour_capacity)
+        waiting = queue + coming
+        queue, total = max(waiting - capacity, 0.0), total + coming
         held |= queue > _NOBODY_VEH
-        tallies.arrived[step + 1] = tallies.arrived[step] + coming
-        tallies.left[step + 1] = tallies.left[step] + passing
-        tallies.flow[step] = passing * road.staying_share[place, step]
+        arrived[step + 1], left[step + 1] = total, total - queue
+        flow[step] = min(waiting, capacity) * road.staying_share[place, step]
     return held
 
 
 @kernel
-def _add_waits(tallies: Tallies, waited_steps: Floats, queued_veh: Floats) -> None:
+def _add_waits(tallies: Tallies, waited_min: Floats, queued_veh: Floats) -> None:
     """First come, first served: a wait is the horizontal gap between the two counts."""
     arrived, left, before = tallies.arrived, tallies.left, tallies.waited_before
-    for step in range(len(waited_steps)):
-        before[step + 1] = waited_steps[step]
+    for step in range(len(waited_min)):
+        before[step + 1] = waited_min[step]
     came = 0
-    for now in range(1, len(waited_steps) + 1):
+    for now in range(1, len(waited_min) + 1):
         if arrived[now] - left[now] <= _NOBODY_VEH:
             continue
         while arrived[came + 1] <= left[now]:
             came += 1
         part = (left[now] - arrived[came]) / (arrived[came + 1] - arrived[came])
-        upstream = before[came] + part * (before[came + 1] - before[came])
-        waited_steps[now - 1] = now - (came + part) + upstream
+        upstream_min = before[came] + part * (before[came + 1] - before[came])
+        waited_min[now - 1] = STEP_MIN * (now - (came + part)) + upstream_min
         queued_veh[now - 1] += arrived[now] - left[now]

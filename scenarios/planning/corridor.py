@@ -118,8 +118,9 @@ class Corridor:
         no_works = Works(self._job, never[0], 0.0, 0.0, 0.0)
         usual = _queue(entering, once, road._replace(closed_capacity=never), no_works)
         if usual.any():
-            both = np.maximum(both - usual, 0)
-        return Queues(both[0] * STEP_MIN, both[1])
+            both -= usual
+            np.maximum(both, 0, out=both)
+        return Queues(*both)
 
     @cached_property
     def _open_veh_h(self) -> dict[int, float]:
@@ -183,6 +184,6 @@ class Corridor:
 
 def _queue(entering: Floats, factors: Floats, road: Bottlenecks, works: Works) -> Floats:
     steps = entering.shape[1]
-    found = np.zeros((2, *factors.shape, steps))
-    queue_up(entering, factors, road, works, Tallies(*np.zeros((4, steps + 1))), found[0], found[1])
+    found = np.empty((2, *factors.shape, steps))
+    queue_up(entering, factors, road, works, Tallies(*np.zeros((5, steps + 1))), found[0], found[1])
     return found

@@ -1,8 +1,9 @@
 """Delays and queues by arithmetic, for the thousands of days that the engine has no time for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,18 @@ WeekSteps = NDArray[np.int64]
 HOPELESS_LOAD = 2.0  # so far over a limit that the arithmetic's errors cannot matter
 
 
-class Course(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Course:
     """Arrays are [day, draw, step]."""
 
     first_step: int  # of the week
     delay_min: Floats
-    queue_km: Floats
     held_veh: Floats
+    length_km: Callable[[Floats], Floats]  # of a queue that holds so many
+
+    @cached_property
+    def queue_km(self) -> Floats:
+        return self.length_km(self.held_veh)
 
     @property
     def week_min(self) -> Floats:
@@ -94,8 +100,7 @@ class Screen:
         week_steps = np.arange(first, first + steps) % WEEK_STEPS
         delay_min = self._behind_ramps_min(queues, passes_veh_h, fit, week_steps)
         delay_min += fit.drive_min * (works_veh_h < UNLIMITED_VEH_H)
-        queue_km = self._length_km(queues.held_veh, fit, week_steps)
-        return Course(first, delay_min, queue_km, queues.held_veh)
+        return Course(first, delay_min, queues.held_veh, partial(self._length_km, fit, week_steps))
 
     def typical(self, spell: Spell, capacity_factor: float = 1.0) -> Course:
         if (key := (spell, capacity_factor)) not in self._typical:
@@ -132,7 +137,7 @@ class Screen:
         drive_veh_min = passing_veh * self.calibrations[spell.closure].drive_min
         return float(typical.held_veh.sum() * STEP_MIN + drive_veh_min) / 60
 
-    def _length_km(self, held_veh: Floats, fit: Calibration, steps: WeekSteps) -> Floats:
+    def _length_km(self, fit: Calibration, steps: WeekSteps, held_veh: Floats) -> Floats:
         """A queue also takes in those who would be there anyway: more, the heavier the traffic."""
         more_veh_h = self.job.corridor.reaching_veh_h[steps] - fit.rush_veh_h
         more_veh_km = more_veh_h * travel_min(self.job.scenario, 1) / 60

@@ -60,7 +60,7 @@ class Variation:
         """[week, hour]. Where a week has no counts, it is typical."""
         if sample.counted:
             return np.nan_to_num(self._counted_over(first_hour, hours)[list(sample.weeks)], nan=1)
-        deviations = _normal((np.array(sample.weeks) + 0.5) / _ASSUMED_WEEKS)
+        deviations = _assumed_deviations()[list(sample.weeks)]
         return np.outer(1 + self.plan.traffic_spread * deviations, np.ones(hours))
 
     def capacity_factors(self, weeks: int) -> Floats:
@@ -85,6 +85,11 @@ class Variation:
     def _counted_over(self, first_hour: int, hours: int) -> Floats:
         mondays = HOURS_PER_WEEK * np.arange(len(self._calendar))[:, None]
         return self._calendar.take(mondays + first_hour + np.arange(hours), mode="wrap")
+
+
+@cache
+def _assumed_deviations() -> Floats:
+    return _normal((np.arange(_ASSUMED_WEEKS) + 0.5) / _ASSUMED_WEEKS)
 
 
 @cache
