@@ -96,8 +96,7 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address, _, last = _locate(context, builder, signature, arguments)
     if isinstance(block := _axes(signature.args[1])[-1], Block):
-        left = builder.extract_value(last, 1) if block.exact else None
-        blocks.store(builder, address, arguments[2], left)
+        blocks.store(builder, address, arguments[2], last, block.exact)
     else:
         context.pack_value(builder, signature.args[2], arguments[2], address)
     return context.get_dummy_value()

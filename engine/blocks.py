@@ -63,7 +63,7 @@ class _Vector(types.Type):
 
 
 class Block(types.Type):
-    """An index. It holds its first cell, and how many are left from there to the end."""
+    """An index. It holds its first cell, and the end of all blocks."""
 
     def __init__(self, exact: bool) -> None:
         self.exact = exact
@@ -148,14 +148,16 @@ def _is_anywhere(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
+def _pair(builder: Any, first: Any, end: Any) -> Any:
+    return cgutils.make_anonymous_struct(builder, [first, end])
+
+
 def _moved(combine: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda builder, block, cells: builder.insert_value(
-        block, combine(builder, builder.extract_value(block, 0), cells), 0
-    )
+    def move(builder: Any, block: Any, cells: Any) -> Any:
+        ends = cgutils.unpack_tuple(builder, block, 2)
+        return _pair(builder, *(combine(builder, end, cells) for end in ends))
 
-
-def _begin(builder: Any, first: Any, end: Any) -> Any:
-    return cgutils.make_anonymous_struct(builder, [first, builder.sub(end, first)])
+    return move
 
 
 _emit = ir.IRBuilder
@@ -179,7 +181,7 @@ _define(anywhere, types.boolean(_MASK), _is_anywhere)
 for _function, _sign in ((min, "<"), (smaller, "<"), (max, ">"), (larger, ">")):
     _define(_function, VECTOR(VECTOR, VECTOR), _pick(_sign))
 for _cut, _exact in ((blocks, False), (exactly, True)):
-    _define(_cut, _Blocks(_exact)(types.intp, types.intp), _begin)
+    _define(_cut, _Blocks(_exact)(types.intp, types.intp), _pair)
     _define(operator.add, Block(_exact)(Block(_exact), types.intp), _moved(_emit.add))
     _define(operator.sub, Block(_exact)(Block(_exact), types.intp), _moved(_emit.sub))
 
@@ -192,23 +194,23 @@ def _first_block(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 @extending.lower_builtin("iternext", _Cursor)
 @imputils.iternext_impl(imputils.RefType.UNTRACKED)
 def _next_block(context: Any, builder: Any, signature: Any, arguments: Any, result: Any) -> None:
-    block, step = builder.load(arguments[0]), cgutils.intp_t(BLOCK)
-    first, left = cgutils.unpack_tuple(builder, block, 2)
-    result.set_valid(builder.icmp_signed(">", left, left.type(0)))
+    block = builder.load(arguments[0])
+    first, end = cgutils.unpack_tuple(builder, block, 2)
+    result.set_valid(builder.icmp_signed("<", first, end))
     result.yield_(block)
-    following = [builder.add(first, step, flags=["nsw"]), builder.sub(left, step, flags=["nsw"])]
-    builder.store(cgutils.make_anonymous_struct(builder, following), arguments[0])
+    following = builder.add(first, cgutils.intp_t(BLOCK), flags=["nsw"])
+    builder.store(_pair(builder, following, end), arguments[0])
 
 
 def load(builder: Any, address: Any) -> Any:
     return builder.load(builder.bitcast(address, _FLOATS.as_pointer()), align=4)
 
 
-def store(builder: Any, address: Any, vector: Any, left: Any) -> None:
-    """All of it, or only the cells that are `left`."""
-    if left is not None:
+def store(builder: Any, address: Any, vector: Any, block: Any, exact: bool) -> None:
+    if exact:
+        first, end = cgutils.unpack_tuple(builder, block, 2)
         numbers = ir.VectorType(cgutils.int32_t, BLOCK)(list(range(BLOCK)))
-        left = _everywhere(builder, builder.trunc(left, cgutils.int32_t))
+        left = _everywhere(builder, builder.trunc(builder.sub(end, first), cgutils.int32_t))
         inside = builder.icmp_signed("<", numbers, left)
         vector = builder.select(inside, vector, load(builder, address))
     builder.store(vector, builder.bitcast(address, _FLOATS.as_pointer()), align=4)

@@ -6,6 +6,7 @@ Our inner kernels never run alone, so they are left as they are until an entry k
 
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core import codegen, compiler, typed_passes, untyped_passes
 
 _NEEDLESS = (
@@ -22,9 +23,12 @@ class _WholeLibrary(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """Numba would first make a round for counts of references, of which we have none."""
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        """In one round, as we count no references. Loops over lanes are too short to unroll."""
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_unrolling = tuning.slp_vectorization = False
+        tuning.loop_vectorization = True
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _InnerLibrary(_WholeLibrary):

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -21,6 +22,7 @@ Row = dict[str, float | None]
 Measure = Callable[[Scenario], Row]  # a module-level function, so that a cluster can import it
 Chore = Callable[[], object]
 
+_KEPT_BYTES = 32_000_000
 _SAVE_EVERY_S = 1.0
 _LOOK_EVERY_S = 1.0
 _FETCH_S = 15  # a finished run has yet to come from the cluster, through its scheduler
@@ -80,6 +82,7 @@ class Sweeper:
         key: str,
         chores: Iterable[Chore],
     ) -> None:
+        _keep_freed_memory()
         executor = self.executor or ThreadPoolExecutor(usable_cores())
         futures = {executor.submit(measure, scenario): point for point, scenario in todo.items()}
         total, saved, saved_at = len(rows) + len(todo), len(rows), time.monotonic()
@@ -102,6 +105,14 @@ class Sweeper:
                     future.cancel()
             if executor is not self.executor:
                 executor.shutdown(wait=False)
+
+
+def _keep_freed_memory() -> None:
+    """Or each run would get its memory from the system anew, which takes a fifth of its time.
+
+    glibc keeps up to twice the largest block that was ever freed: see mallopt(3).
+    """
+    np.empty(_KEPT_BYTES // 2, np.uint8)
 
 
 def usable_cores() -> int:
