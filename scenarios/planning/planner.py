@@ -213,7 +213,7 @@ def _simulated(
 ) -> list[Window]:
     """While the engine runs these, arithmetic works out their odds and those of the `others`."""
     job = screen.job
-    runs = [job.window(start, capacity_factor=factor) for start, factor in cases]
+    runs = [job.window_to_run(*case) for case in cases]
     chores = (
         partial(work, job.spell(start), factor)
         for start, factor in (*cases, *others)

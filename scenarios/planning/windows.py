@@ -156,11 +156,14 @@ class Job:
         capacity_factor: float = 1.0,
     ) -> Scenario:
         """The job from this minute of the week. The scenario holds the week, so it plans alike."""
-        spell = self.spell(start_min, length_min, lanes)
-        spell = spell._replace(closure=self._scaled(spell, capacity_factor))
+        spell = self._scaled(self.spell(start_min, length_min, lanes), capacity_factor)
         if spell not in self._windows:
             self._windows[spell] = check_scenario(self.during([spell]).model_dump())
         return self._windows[spell]
+
+    def window_to_run(self, start_min: float, capacity_factor: float) -> Scenario:
+        """Far quicker, as it checks only that the parts fit together."""
+        return check_scenario(self.during([self._scaled(self.spell(start_min), capacity_factor)]))
 
     def moved(self, start_min: float, length_min: float | None = None) -> Scenario:
         """A window with all the job's shifts."""
@@ -170,7 +173,7 @@ class Job:
 
     def with_capacity(self, factor: float) -> Scenario:
         """The scenario as it stands, but for the job's capacity."""
-        stated = self._scaled(self.spell(self.start_min), factor).capacity_veh_h
+        stated = self._scaled(self.spell(self.start_min), factor).closure.capacity_veh_h
         return changed(self.scenario, {"closure.0.capacity_veh_h": stated})
 
     def during(self, spells: Sequence[Spell]) -> Scenario:
@@ -241,13 +244,13 @@ class Job:
         to_min = event.to_min or whole_min
         return to_min - event.from_min >= WEEK_MIN or (event.from_min == 0 and to_min >= whole_min)
 
-    def _scaled(self, spell: Spell, factor: float) -> Closure:
+    def _scaled(self, spell: Spell, factor: float) -> Spell:
         if factor == 1:
-            return spell.closure
+            return spell
         minutes = np.arange(spell.start_min, spell.end_min).astype(int) % WEEK_MIN
         scaled_veh_h = factor * float(self.capacity_veh_h(spell.closure)[minutes].mean())
         stated = min(scaled_veh_h, 3000 * self.scenario.open_lanes(spell.closure)) or None
-        return spell.closure.model_copy(update={"capacity_veh_h": stated})
+        return spell._replace(closure=spell.closure.model_copy(update={"capacity_veh_h": stated}))
 
     def _placed(
         self,
