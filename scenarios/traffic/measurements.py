@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.traffic.applying.numbers import Place
@@ -117,7 +116,6 @@ def _attempts(source: Source, options: CountOptions) -> Iterator[Attempt]:
                 reading = proposal.settle(attempt.report)
                 undated: Calendar = "weekdays" if attempt.rows == 168 else "none"
                 attempt.calendar = reading.calendar or undated
-                pa.default_memory_pool().release_unused()  # NumPy cannot use what Arrow keeps
                 attempt.places = apply(proposal.table, reading, attempt.report)
             except InputError as error:
                 attempt.error = error

@@ -27,6 +27,9 @@ MAX_HOURS = 5_000_000
 _BATCH_ROWS = 200
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\ufeff]")
 
+# Arrow's own pool keeps what it frees from NumPy, which raises the peak for a large file.
+pa.set_memory_pool(pa.system_memory_pool())
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
