@@ -1,5 +1,6 @@
 """What a closure can pass as it stands on the road, with whatever else stands there."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +21,16 @@ class Bottleneck(NamedTuple):
 
 def bottleneck_of(closure: Closure, problem: Problem) -> Bottleneck:
     """At the time that it starts."""
-    now = problem.at(closure.from_min)
-    canvas, road = paint(now), lane_map(now)
-    cells = np.array(problem.cells_between(closure.from_km, closure.to_km))
+    cells = problem.cells_between(closure.from_km, closure.to_km)
+    return _bottleneck_along(cells, problem.at(closure.from_min))
+
+
+@lru_cache(maxsize=64)
+def _bottleneck_along(stretch: range, now: Problem) -> Bottleneck:
+    canvas, road, cells = paint(now), lane_map(now), np.array(stretch)
     if canvas.is_shut[cells].any():
         return Bottleneck(0.0, 0.0)
     carried = (road.lanes.curves.capacity / road.lanes.cars)[:, cells + road.grid.first]
     lanes_veh_h = (carried * canvas.is_open[:, cells]).sum(axis=0).min()
-    lanes_veh_h *= problem.traffic.discharge_share
+    lanes_veh_h *= now.traffic.discharge_share
     return Bottleneck(float(canvas.capacity_veh_h[cells].min()), float(lanes_veh_h))

@@ -107,5 +107,5 @@ def discharge_veh_h(run: Run) -> float | None:
         return 0.0
     # With ramps along it, the closure binds where its traffic is heaviest.
     passed = solution.passed_veh[1:, :, cells.start : cells.stop + 1][throughout]
-    most_veh = passed.sum(axis=1, dtype=float).max(axis=1).sum()
+    most_veh = np.einsum("flc->cf", passed).max(axis=0).sum(dtype=float)
     return float(most_veh / np.diff(time_min)[throughout].sum() * 60)

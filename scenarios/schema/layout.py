@@ -5,7 +5,6 @@ lane 1. A *track* is a strip of asphalt, and keeps its number all along the road
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from scenarios.schema.road import Closure, Road, Section
@@ -38,9 +37,10 @@ class Closed(NamedTuple):
         return self.part.lanes - len(self.lanes)
 
 
-@lru_cache(maxsize=256)
 def cross_sections(road: Road, sections: tuple[Section, ...]) -> tuple[CrossSection, ...]:
     parts = [CrossSection(0.0, road.length_km, road.lanes, 0)]
+    if not sections:
+        return tuple(parts)
     for section in sorted(sections, key=lambda section: section.from_km):
         before = parts[-1] = parts[-1]._replace(to_km=section.from_km)
         shift = before.lanes - section.lanes if section.side == "right" else 0
