@@ -1,6 +1,7 @@
 """Getting the engine and the page ready while the server starts and the browser opens."""
 
 import gc
+import os
 import subprocess
 import sys
 import threading
@@ -45,4 +46,6 @@ def _run_once() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()
     _run_once()
+    os._exit(0)  # the page is waiting, and clearing up after the compiler takes most of a second
