@@ -1,6 +1,7 @@
 """The main area of a page. It notes what it shows, so that the view can be saved as a file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -77,6 +78,20 @@ class Sheet:
         """Side by side, and one under the other on a phone."""
         plot(figures, f"figures.{sum(not isinstance(block, Markup) for block in self.blocks)}")
         self.blocks.append(figures)
+
+    def keep_place(self) -> AbstractContextManager[None]:
+        """For what stands here, but is worked out later."""
+        place, number = st.container(), len(self.blocks)
+
+        @contextmanager
+        def filling() -> Iterator[None]:
+            below = self.blocks[number:]
+            del self.blocks[number:]
+            with place:
+                yield
+            self.blocks += below
+
+        return filling()
 
     def _note(self, tag: str, text: str) -> None:
         self.blocks.append(Markup("<{0}>{1}</{0}>").format(tag, text))

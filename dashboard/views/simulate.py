@@ -41,12 +41,14 @@ def show(sheet: Sheet) -> None:
             st.metric(
                 measure.label, plain(measure.text(result, display)), help=measure.explain(display)
             )
-    show_stage(sheet, result)
+    road = sheet.keep_place()
     with st.container():
         sheet.warn(result.summary.warnings)
         _offer_more_capacity(result)
         _offer_a_longer_run(result)
-    _pictures(sheet, result)
+    _pictures(sheet, result)  # first, since they take the browser longest
+    with road:
+        show_stage(sheet, result)
 
     table = measures_table([sheet.scenario.name], [result], display)
     sheet.blocks.append(table)
