@@ -134,7 +134,7 @@ def own_verdict(screen: Screen, result: Result, sweeper: Sweeper) -> Verdict:
     days = [window.counted_days for window in in_the_week]
     chances = [window.chance_over_limit for window in in_the_week]
     window = replace(
-        own(figures_of(result), 1.0),
+        own(figures_of(result.scenario, result.summary, result.series), 1.0),
         chance_over_limit=round(float(np.average(chances, weights=days if all(days) else None)), 3),
         counted_days=sum(days) * all(days),
     )
