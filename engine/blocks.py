@@ -207,13 +207,19 @@ def load(builder: Any, address: Any) -> Any:
 
 
 def store(builder: Any, address: Any, vector: Any, block: Any, exact: bool) -> None:
-    if exact:
-        first, end = cgutils.unpack_tuple(builder, block, 2)
-        numbers = ir.VectorType(cgutils.int32_t, BLOCK)(list(range(BLOCK)))
-        left = _everywhere(builder, builder.trunc(builder.sub(end, first), cgutils.int32_t))
-        inside = builder.icmp_signed("<", numbers, left)
-        vector = builder.select(inside, vector, load(builder, address))
-    builder.store(vector, builder.bitcast(address, _FLOATS.as_pointer()), align=4)
+    place = builder.bitcast(address, _FLOATS.as_pointer())
+    if not exact:
+        builder.store(vector, place, align=4)
+        return
+    first, end = cgutils.unpack_tuple(builder, block, 2)
+    left = builder.trunc(builder.sub(end, first), cgutils.int32_t)
+    with builder.if_else(builder.icmp_signed("<", left, left.type(BLOCK)), False) as (part, whole):
+        with part:
+            numbers = ir.VectorType(cgutils.int32_t, BLOCK)(list(range(BLOCK)))
+            inside = builder.icmp_signed("<", numbers, _everywhere(builder, left))
+            builder.store(builder.select(inside, vector, load(builder, address)), place, align=4)
+        with whole:
+            builder.store(vector, place, align=4)
 
 
 def look_up(builder: Any, table: Any, places: Any) -> Any:
