@@ -18,6 +18,7 @@ from engine.solver.run import simulate
 from scenarios.comparing.studies import STUDIES
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
+from scenarios.planning.measuring import measure_window
 from scenarios.planning.screening import Screen
 from scenarios.planning.windows import Job
 from scenarios.results.problem import problem_of
@@ -65,6 +66,17 @@ def quick_plan(sweeper: Sweeper) -> None:
     planner.make_plan(Job(PLAN), sweeper, quick=True)
 
 
+def long_runs(sweeper: Sweeper) -> None:
+    days = [
+        changed(
+            LONG_DAY,
+            {"closure.0.lanes": n % 2 + 1, "closure.0.to_min": 300 + 60 * n, "grid.output_min": 15},
+        )
+        for n in range(8)
+    ]
+    sweeper.sweep(measure_window, days)
+
+
 def five_minute_counts(years: int) -> bytes:
     times = pd.date_range("2010-01-01", periods=years * 365 * 288, freq="5min")
     counts = np.random.default_rng(0).poisson(np.resize(np.repeat(WEEK, 12), len(times)) / 12)
@@ -85,6 +97,7 @@ def main() -> None:
 
     time_sweep("A week of six-hour windows, all 168 simulated", every_window, 1.5)
     time_sweep("The page's plan, with its chart and odds", quick_plan, 3)
+    time_sweep("Eight closures, each on 200 km for a day", long_runs, 20)
     for name, study in STUDIES.items():
         work = partial(study.run, preset(DEFAULT_PRESET), display=Display())
         time_sweep(f"Study {name}", work, 20)
