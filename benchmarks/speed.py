@@ -5,6 +5,7 @@ Only ratios carry over to another machine, so the contenders take turns within o
 
 import argparse
 import os
+import random
 import re
 import statistics
 import subprocess
@@ -82,15 +83,22 @@ def main() -> None:
     contenders = [*ours, *_floor(job, ours[0].steps, ours[1].steps), *_uxsim(job)]
     if not arguments.without_sumo:
         contenders.append(_sumo(job))
-    rounds = [[one.time_once_s() for one in contenders] for _ in range(arguments.rounds)]
-    by_contender = zip(contenders, zip(*rounds, strict=True), strict=True)
-    median_s = {one.name: statistics.median(times_s) for one, times_s in by_contender}
+    median_s = _medians_s(contenders, arguments.rounds)
     _print_times(contenders, median_s)
     _print_targets(median_s)
 
     # Code that comes from numba's cache cannot be inspected.
     with tempfile.TemporaryDirectory() as empty_cache:
         _call_afresh(print_vector_use, NUMBA_CACHE_DIR=empty_cache)
+
+
+def _medians_s(contenders: list[Contender], rounds: int) -> dict[str, float]:
+    """In a new order each round, since whoever follows a heavy run finds the caches cold."""
+    times_s: dict[str, list[float]] = {one.name: [] for one in contenders}
+    for seed in range(rounds):
+        for one in random.Random(seed).sample(contenders, len(contenders)):
+            times_s[one.name].append(one.time_once_s())
+    return {name: statistics.median(own_s) for name, own_s in times_s.items()}
 
 
 def _stopwatch_s(work: Callable[[], object]) -> float:

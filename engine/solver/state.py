@@ -132,7 +132,7 @@ def new_state(lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0) -> 
     def field(count: int = lanes) -> Field:
         nonlocal taken
         taken += count
-        return rows[taken - count : taken].reshape(count, width)
+        return rows[taken - count : taken]
 
     def row() -> Field:
         return field(1)[0]
