@@ -20,6 +20,7 @@ from tests.browser.driving import Visitor, launch, running_dashboard
 
 LAPTOP = {"width": 1366, "height": 768}
 DRAWN = "[...document.querySelectorAll('.js-plotly-plot')].filter(p => p._fullData).length == 2"
+_PLANNED = "[...document.querySelectorAll('h3')].some(h => h.textContent.includes('best window'))"
 # From the pointer's release until every plot holds new data and the next frame is on the screen.
 _TIME_A_RELEASE = """() => { window.waited = (async () => {
   const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
@@ -101,7 +102,7 @@ def plan_s(browser: Browser, address: str) -> float:
         Visitor(page).settle()
         began = time.perf_counter()
         page.get_by_role("link", name=ROUTES["plan"].title, exact=True).click()
-        page.get_by_text("The best window of each day").wait_for()
+        page.wait_for_function(_PLANNED, polling=20)  # a locator looks only twice a second
         waits_s.append(time.perf_counter() - began)
         page.context.close()
     return statistics.median(waits_s)
