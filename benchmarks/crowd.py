@@ -23,7 +23,7 @@ from tests.browser.driving import PATIENCE_MS, Visitor, launch, running_dashboar
 
 VISITORS, ROUNDS = 20, 4
 # It has to outlast three edits.
-SLOW_PLAN = changed(PLAN, {"model": "full", "grid.cell_m": 50, "road.length_km": 80})
+SLOW_PLAN = changed(PLAN, {"model": "full", "grid.cell_m": 25, "road.length_km": 80})
 
 
 def scenario_of(visitor: int, round_: int) -> Scenario:
