@@ -1,4 +1,4 @@
-"""Twenty browsers at once, while one more runs a sweep: `python -m benchmarks.crowd`."""
+"""Twenty browsers at once, then one beside a sweep: `python -m benchmarks.crowd`."""
 
 import statistics
 import tempfile
@@ -81,6 +81,8 @@ def main() -> None:
         at_most("Server memory", max(memory_mb), 1000, "MB")
         at_most("The same, last round against first", memory_mb[-1] / memory_mb[0], 1.5, "×")
 
+        for visitor in visitors[2:]:  # even idle, their browsers would take the server's cores
+            visitor.page.context.close()
         alone_s = statistics.median(edit_s(visitors[0], scenario_of(0, r)) for r in range(5, 10))
         visitors[1].page.goto(to_link(Workspace(scenario=SLOW_PLAN), "plan", address))
         sweeping = visitors[1].page.get_by_text("each hour of the week")
