@@ -26,6 +26,8 @@ _MODULE = re.compile(r"var ([\w$]+)=[\w$]+\(\([\w$,]+\)=>\{")
 _BUILDS_ON = re.compile(r'"use strict";(?:var )?[\w$.]+=([\w$]+)\(\)')
 _KIND = re.compile(r'moduleType:"(?:trace|component)",name:"(\w+)"')
 _STARTS_ALL = re.compile(r"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)")
+# The whole bundle is the body of one function, the last argument of the script's only call.
+_WRAPPED = re.compile(r"(.*?: this, )\(\) => \{(.*)\}\)\);\s*", re.DOTALL)
 
 
 def bundle() -> str:
@@ -52,9 +54,15 @@ def in_parts(script: str) -> str:
     return f"{before}{starts_few},self.plotlyParts={{{','.join(parts)}}}{after}"
 
 
+def parsed_once(script: str) -> str:
+    """A function in brackets is compiled as it arrives, not parsed again while the page waits."""
+    wrapped = _WRAPPED.fullmatch(script)
+    return f"{wrapped[1]}(function () {{{wrapped[2]}}})));" if wrapped else script
+
+
 @cache
 def packed() -> bytes:
-    return gzip.compress(in_parts(bundle()).encode(), 1)
+    return gzip.compress(parsed_once(in_parts(bundle())).encode(), 1)
 
 
 def send(request: Request) -> Response:
