@@ -15,7 +15,7 @@ from engine.solver.equilibrium import lane_equilibrium
 from engine.theory import kinetic, stability
 from scenarios.errors import InputError
 from scenarios.results.problem import traffic_of, usual_dynamics
-from scenarios.results.running import Progress
+from scenarios.results.toll import Progress
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.policies import POLICIES
 from scenarios.schema.scenario import Scenario

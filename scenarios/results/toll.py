@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Toll:
         diverted, anyway = find_diverted(actual, usual, route), find_diverted(usual, usual, route)
         return cls(plain, actual, usual, excused, queue, trips, diverted, anyway)
 
-    @property
+    @cached_property
     def series(self) -> Series:
         waiting_veh = extra_waiting_veh(self.actual, self.excused).sum(axis=1)
         trips_min = self.trips.trip_min, self.trips.usual_trip_min

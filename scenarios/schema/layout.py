@@ -39,8 +39,6 @@ class Closed(NamedTuple):
 
 def cross_sections(road: Road, sections: tuple[Section, ...]) -> tuple[CrossSection, ...]:
     parts = [CrossSection(0.0, road.length_km, road.lanes, 0)]
-    if not sections:
-        return tuple(parts)
     for section in sorted(sections, key=lambda section: section.from_km):
         before = parts[-1] = parts[-1]._replace(to_km=section.from_km)
         shift = before.lanes - section.lanes if section.side == "right" else 0
