@@ -36,7 +36,7 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
             "Method",
             f"The verdicts and the lanes chart are simulated with the {scenario.model} multi-lane"
             " model of Helbing and Greiner (1997), so a queue carries over into the next hour."
-            " The odds, and squares whose verdict is in no doubt, may come from cumulative counts."
+            " The odds, and squares that are far over a limit, may come from cumulative counts."
             f" A queue is traffic slower than {display.amount(QUEUE_KMH, 'kmh')}. The model is not"
             " checked against queues measured at road works.",
         ),

@@ -23,8 +23,6 @@ from scenarios.schema.table import HOURS_PER_WEEK
 Case = tuple[float, float]  # a start in minutes of the week, and a factor on the job's capacity
 
 CAPACITY_FACTORS = (0.9, 1.1)
-_QUICK_CELL_UPDATES = 1.5e9
-_EASY_LOAD = 0.3
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ def make_plan(job: Job, sweeper: Sweeper, quick: bool = False) -> Plan:
 def plan_around(
     screen: Screen, own: Verdict, result: Result, sweeper: Sweeper, quick: bool
 ) -> Plan:
-    """The rest of the week. A quick plan estimates the windows whose verdict is in no doubt."""
+    """The rest of the week. A quick plan only estimates the windows that are far over a limit."""
     job = screen.job
     windows = week_of_windows(screen, sweeper.part(0.05, 0.7), quick)
     best_starts = [window.start_min for window in best_of_each_day(windows, job.scenario.plan)]
@@ -145,7 +143,7 @@ def own_verdict(screen: Screen, result: Result, sweeper: Sweeper) -> Verdict:
 def week_of_windows(screen: Screen, sweeper: Sweeper, quick: bool = False) -> list[Window]:
     """The job started at each hour of the week."""
     starts_min = [60.0 * hour for hour in range(HOURS_PER_WEEK)]
-    estimated = _beyond_doubt(screen, starts_min) if quick else set()
+    estimated = _hopeless(screen, starts_min) if quick else set()
     doubtful = [(start, 1.0) for start in starts_min if start not in estimated]
     simulated = iter(_simulated(screen, doubtful, sweeper, [(start, 1.0) for start in estimated]))
     return [
@@ -198,14 +196,10 @@ def best_of_each_day(windows: Sequence[Window], plan: Planning) -> list[Window]:
     return list(best.values())
 
 
-def _beyond_doubt(screen: Screen, starts_min: Sequence[float]) -> set[float]:
-    """The hopeless starts; and the easy ones too, if the rest would take the engine long."""
-    job = screen.job
-    loads = {s: screen.typical(job.spell(s)).load(job.scenario.plan).item() for s in starts_min}
-    hopeless = {start for start, load in loads.items() if load >= HOPELESS_LOAD}
-    if (len(loads) - len(hopeless)) * job.window(0).cell_updates < _QUICK_CELL_UPDATES:
-        return hopeless
-    return hopeless | {start for start, load in loads.items() if load < _EASY_LOAD}
+def _hopeless(screen: Screen, starts_min: Sequence[float]) -> set[float]:
+    """The starts that are far over a limit. An estimate may refuse a window, never accept one."""
+    job, plan = screen.job, screen.job.scenario.plan
+    return {s for s in starts_min if screen.typical(job.spell(s)).load(plan) >= HOPELESS_LOAD}
 
 
 def _simulated(

@@ -91,6 +91,14 @@ def test_a_quick_plan_gives_the_same_verdicts_and_odds(plan):
         )
 
 
+def test_a_quick_plan_accepts_no_window_that_it_has_not_simulated():
+    """The second stage leaves one lane for 3,000 vehicles/h. The estimate sees only the first."""
+    stages = [{"from_km": 18, "to_km": 18.5}, {"lanes": 2, "from_km": 18.5, "to_km": 20}]
+    staged = road([[0, 3000]], 3, 25, duration_min=1440, closure=stages)
+    windows = planner.week_of_windows(screen_of(staged), Sweeper(), quick=True)
+    assert not any(window.acceptable for window in windows)
+
+
 @pytest.mark.parametrize(
     ("limits", "acceptable"),
     [
