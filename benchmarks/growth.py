@@ -18,9 +18,9 @@ from engine.solver.run import simulate
 from scenarios.comparing.studies import STUDIES
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
+from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.measuring import measure_window
-from scenarios.planning.screening import Screen
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.problem import problem_of
 from scenarios.results.store import Store
 from scenarios.schema.display import Display
@@ -59,11 +59,11 @@ def time_sweep(what: str, work: Callable[[Sweeper], object], most_s: float) -> N
 
 
 def every_window(sweeper: Sweeper) -> None:
-    planner.week_of_windows(Screen.of(Job(PLAN), sweeper), sweeper)
+    planner.week_of_windows(QueueEstimator.of(PlannedJob(PLAN), sweeper), sweeper)
 
 
 def quick_plan(sweeper: Sweeper) -> None:
-    planner.make_plan(Job(PLAN), sweeper, quick=True)
+    planner.make_plan(PlannedJob(PLAN), sweeper, quick=True)
 
 
 def long_runs(sweeper: Sweeper) -> None:

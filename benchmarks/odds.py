@@ -20,9 +20,9 @@ from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
 from scenarios.planning.chart import Chart, lanes_chart
 from scenarios.planning.counted import with_counts
+from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.measuring import measure_window
-from scenarios.planning.screening import Screen
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.settling import settled
 from scenarios.results.store import Store
 from scenarios.schema.capacity import capacity_veh_h
@@ -43,7 +43,9 @@ _AFTER_H = 2
 class Unseen:
     """Real hours, straight from the file into the engine, with none of the arithmetic."""
 
-    def __init__(self, job: Job, hourly: pd.Series, mondays: pd.Index, sweeper: Sweeper) -> None:
+    def __init__(
+        self, job: PlannedJob, hourly: pd.Series, mondays: pd.Index, sweeper: Sweeper
+    ) -> None:
         self.job, self.hourly, self.mondays, self.sweeper = job, hourly, mondays, sweeper
         self.road = settled(job.scenario).road.model_dump()
         self.random = np.random.default_rng(0)
@@ -81,9 +83,9 @@ class Unseen:
             )
 
 
-def report_windows(screen: Screen, unseen: Unseen) -> None:
-    windows = planner.week_of_windows(screen, unseen.sweeper, quick=True)
-    lanes = [screen.job.lanes] * round(screen.job.length_min / 60)
+def report_windows(estimator: QueueEstimator, unseen: Unseen) -> None:
+    windows = planner.week_of_windows(estimator, unseen.sweeper, quick=True)
+    lanes = [estimator.job.lanes] * round(estimator.job.length_min / 60)
     print("| Chance given | Starting hours | Mean chance given | Unseen days over the limit |")
     for low, high in pairwise((0, *BANDS)):
         inside = [w for w in windows if low <= w.chance_over_limit < high]
@@ -121,12 +123,14 @@ def main() -> None:
     scenario, _ = with_counts(JOB, seen, "Tue", path.name)
     with tempfile.TemporaryDirectory() as folder:
         sweeper = Sweeper(store=Store(folder))
-        screen = Screen.of(Job(scenario), sweeper)
-        unseen = Unseen(screen.job, series.hourly, mondays, sweeper)
-        report_windows(screen, unseen)
+        estimator = QueueEstimator.of(PlannedJob(scenario), sweeper)
+        unseen = Unseen(estimator.job, series.hourly, mondays, sweeper)
+        report_windows(estimator, unseen)
         print("\n| Chart for | Lane-hours a week | Unseen days over the limit |")
-        report_chart("a typical day", lanes_chart(screen, sweeper), unseen)
-        sure = Screen.of(Job(changed(scenario, {"plan.max_chance": MAX_CHANCE})), sweeper)
+        report_chart("a typical day", lanes_chart(estimator, sweeper), unseen)
+        sure = QueueEstimator.of(
+            PlannedJob(changed(scenario, {"plan.max_chance": MAX_CHANCE})), sweeper
+        )
         report_chart("9 days in 10", lanes_chart(sure, sweeper), unseen)
 
 

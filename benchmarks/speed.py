@@ -23,7 +23,7 @@ import numpy as np
 
 from benchmarks.jobs import SCENARIO
 from benchmarks.peers import floor, measures, sumo_peer, uxsim_peer
-from benchmarks.peers.job import Job, Outcome
+from benchmarks.peers.job import Outcome, PlannedJob
 from benchmarks.targets import at_least, at_most
 from engine.solver.loop import advance
 from engine.solver.run import simulate
@@ -78,7 +78,7 @@ def main() -> None:
     if arguments.rounds < 1:
         parser.error("--rounds must be at least 1")
 
-    job, ours = Job.of(SCENARIO), [*_laneflow("reduced"), *_laneflow("full")]
+    job, ours = PlannedJob.of(SCENARIO), [*_laneflow("reduced"), *_laneflow("full")]
     ours += [_engine(f"reduced, {n}", changed(SCENARIO, c), True) for n, c in HARDER.items()]
     contenders = [*ours, *_floor(job, ours[0].steps, ours[1].steps), *_uxsim(job)]
     if not arguments.without_sumo:
@@ -127,7 +127,7 @@ def _engine(name: str, scenario: Scenario, skip_steady: bool) -> Contender:
         return simulate(problem_of(scenario), skip_steady=skip_steady)
 
     (closed, steps), (baseline, _) = solve(scenario), solve(changed(scenario, {"closure": []}))
-    figures = _figures(Job.of(scenario), closed, baseline)
+    figures = _figures(PlannedJob.of(scenario), closed, baseline)
     return Contender(name, partial(_stopwatch_s, work), *figures, steps)
 
 
@@ -137,17 +137,17 @@ def _whole_run(name: str, scenario: Scenario) -> Contender:
     return Contender(name, partial(_stopwatch_s, timer), *figures)
 
 
-def _figures(job: Job, closed: Outcome, baseline: Outcome) -> tuple[float, float]:
+def _figures(job: PlannedJob, closed: Outcome, baseline: Outcome) -> tuple[float, float]:
     discharge_veh_h = measures.discharge_veh_h(job, closed, *QUEUE_STANDS_MIN)
     return measures.delay_veh_h(closed, baseline), discharge_veh_h
 
 
-def _peer(name: str, job: Job, run: Callable[[Job], Outcome]) -> Contender:
+def _peer(name: str, job: PlannedJob, run: Callable[[PlannedJob], Outcome]) -> Contender:
     figures = _figures(job, run(job), run(job.left_open()))
     return Contender(name, lambda: run(job).elapsed_s, *figures)
 
 
-def _floor(job: Job, taken: int, every: int) -> list[Contender]:
+def _floor(job: PlannedJob, taken: int, every: int) -> list[Contender]:
     """The floor cannot skip steps. To take as few as we do it stops early, and has no delay."""
     whole = partial(floor.simulate, cells=SCENARIO.cells, steps=every)
     shortened = replace(job, duration_min=job.duration_min * taken / every)
@@ -158,14 +158,14 @@ def _floor(job: Job, taken: int, every: int) -> list[Contender]:
     ]
 
 
-def _uxsim(job: Job) -> list[Contender]:
+def _uxsim(job: PlannedJob) -> list[Contender]:
     return [
         _peer("UXsim", job, uxsim_peer.simulate),
         _peer("UXsim, with its default outputs", job, partial(uxsim_peer.simulate, outputs=True)),
     ]
 
 
-def _sumo(job: Job) -> Contender:
+def _sumo(job: PlannedJob) -> Contender:
     closed, baseline = (sumo_peer.simulate(one, SUMO_HEADWAY_S) for one in (job, job.left_open()))
     return Contender("SUMO", lambda: closed.elapsed_s, *_figures(job, closed, baseline))
 
@@ -206,7 +206,7 @@ def _call_afresh(function: Callable[[], None], **environment: str) -> None:
 
 def print_vector_use() -> None:
     simulate(problem_of(SCENARIO))
-    floor.simulate(Job.of(SCENARIO), SCENARIO.cells, steps=3000)
+    floor.simulate(PlannedJob.of(SCENARIO), SCENARIO.cells, steps=3000)
     by_width: dict[str, list[str]] = {}
     for entry in (advance.compiled, floor.transmit):
         for name, code in _functions(entry.inspect_asm(entry.signatures[0])):

@@ -14,8 +14,8 @@ from engine.model.pressure import pressure_slope
 from engine.solver.equilibrium import lane_equilibrium
 from engine.theory import kinetic, stability
 from scenarios.errors import InputError
+from scenarios.results.impacts import Progress
 from scenarios.results.problem import traffic_of, usual_dynamics
-from scenarios.results.toll import Progress
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.policies import POLICIES
 from scenarios.schema.scenario import Scenario

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from dashboard.commands import ways
+from dashboard.commands import alternatives
 from dashboard.commands.inputs import is_link, read_scenario
 from dashboard.commands.outputs import mention_first_compile, print_json, print_table, write_files
 from dashboard.exports import comparison as exports
@@ -28,7 +28,7 @@ def main(args: Namespace) -> None:
     count_notes = list(dict.fromkeys(note for _, own in read for note in own))
     named = _named(args.scenarios, scenarios)
     if len(named) == 1 and scenarios[0].job:
-        ways.main(args, scenarios[0], count_notes)
+        alternatives.main(args, scenarios[0], count_notes)
         return
     if len(named) < 2:
         raise InputError(

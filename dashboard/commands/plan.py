@@ -8,9 +8,9 @@ from typing import Any
 from dashboard.commands.inputs import read_scenario
 from dashboard.commands.outputs import print_json, sweeper_for, write_files
 from scenarios.planning import planner
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan, Window
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema import clock, links
 from scenarios.schema.display import Display
 from scenarios.schema.files import to_toml
@@ -24,7 +24,7 @@ _NOT_PRINTED = ("start_min", "length_min", "capacity_factor", "simulated")
 
 def main(args: Namespace) -> None:
     scenario, notes = read_scenario(args)
-    job, display = Job(scenario), Display()
+    job, display = PlannedJob(scenario), Display()
     with sweeper_for(args) as sweeper:
         plan = planner.make_plan(job, sweeper)
     if args.out:
@@ -81,7 +81,7 @@ def _findings(plan: Plan, base_url: str | None) -> dict[str, Any]:
     }
 
 
-def _print_week(title: str, marks: Sequence[str], job: Job) -> None:
+def _print_week(title: str, marks: Sequence[str], job: PlannedJob) -> None:
     cells = [f" {mark}{'?' if a else ' '}" for mark, a in zip(marks, job.week.assumed, strict=True)]
     print(f"\n{title}" + "".join(f"{hour:2} " for hour in range(24)))
     for number, day in enumerate(clock.DAYS):

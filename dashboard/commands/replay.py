@@ -7,7 +7,7 @@ from typing import Any
 
 from dashboard.commands.inputs import read_file
 from dashboard.commands.outputs import mention_first_compile, print_json, show_progress, write_files
-from scenarios.replay import telling
+from scenarios.replay import report
 from scenarios.replay.bottlenecks import Bottleneck, Phase
 from scenarios.replay.options import ReplayOptions
 from scenarios.replay.reading import read_day
@@ -32,15 +32,15 @@ def main(args: Namespace) -> None:
     if args.json:
         print_json(_as_json(day))
         return
-    print(telling.answer(day), "", *day.day.report.understood, "", sep="\n")
+    print(report.answer(day), "", *day.day.report.understood, "", sep="\n")
     for one in day.layout.bottlenecks:
-        print("  {:<25}{:<12}{:<14}{}".format(*telling.bottleneck_cells(day, one)))
+        print("  {:<25}{:<12}{:<14}{}".format(*report.bottleneck_cells(day, one)))
     print(f"\n  {'':<25}{'Overlap':<12}{'Travel time':<14}While queued")
-    for label, score in telling.scores(day).items():
-        print("  {:<25}{:<12}{:<14}{}".format(label, *telling.figures(score)))
-    for label, text in telling.origins(day, Display()).items():
+    for label, score in report.scores(day).items():
+        print("  {:<25}{:<12}{:<14}{}".format(label, *report.figures(score)))
+    for label, text in report.origins(day, Display()).items():
         print(f"\n{label}: {text}")
-    for warning in telling.warnings(day):
+    for warning in report.warnings(day):
         print(f"\nNote: {warning}")
 
 
@@ -57,7 +57,7 @@ def _as_json(day: Replay) -> dict[str, Any]:
         "counts_used": corridor.is_counting & ~day.day.is_left_out,
     }
     return {
-        "answer": telling.answer(day),
+        "answer": report.answer(day),
         **day.score._asdict(),
         "untuned": day.untuned._asdict(),
         "left_out": day.left_out_score and day.left_out_score._asdict(),
@@ -71,5 +71,5 @@ def _as_json(day: Replay) -> dict[str, Any]:
             for n in range(len(corridor.km))
         ],
         "understood": day.day.report.understood,
-        "warnings": telling.warnings(day),
+        "warnings": report.warnings(day),
     }

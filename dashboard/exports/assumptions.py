@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.limits import agency_of
 from scenarios.planning.planner import Plan
 from scenarios.planning.week import counts_name
-from scenarios.planning.windows import Job, day_of
+from scenarios.planning.windows import PlannedJob, day_of
 from scenarios.results import detours
 from scenarios.results.queues import QUEUE_KMH
 from scenarios.schema import clock
@@ -63,7 +63,7 @@ def _road(plan: Plan, display: Display) -> str:
     )
 
 
-def _closure(job: Job, display: Display) -> str:
+def _closure(job: PlannedJob, display: Display) -> str:
     closure = job.closure
     text = (
         f"{words.what_closes(job, display).capitalize()}, {_where(closure, display)}, for"
@@ -80,7 +80,7 @@ def _where(event: Closure | SpeedZone, display: Display) -> str:
     return f"from {display.length(event.from_km)} to {display.length(event.to_km)}"
 
 
-def _also_there(job: Job, display: Display) -> Iterator[str]:
+def _also_there(job: PlannedJob, display: Display) -> Iterator[str]:
     scenario = job.scenario
 
     def when(event: Closure | SpeedZone) -> str:
@@ -130,7 +130,7 @@ def _capacity(plan: Plan, display: Display) -> str:
     return f"{used}, by the Highway Capacity Manual, 6th edition ({inputs})."
 
 
-def _traffic(job: Job) -> str:
+def _traffic(job: PlannedJob) -> str:
     demand, name = job.scenario.demand, counts_name(job.scenario)
     source = f"A typical week from {name}" if name else "The scenario's own"
     where = "the closure" if demand.counted_at == "closure" else "the road's start"
@@ -151,7 +151,7 @@ def _traffic(job: Job) -> str:
 
 def _odds(plan: Plan) -> str:
     return (
-        f"{words.days_sentence(plan.screen.variation)} The closure's capacity is assumed to vary"
+        f"{words.days_sentence(plan.estimator.variation)} The closure's capacity is assumed to vary"
         f" between days by {plan.job.scenario.plan.capacity_spread:.0%} (one standard deviation)."
     )
 

@@ -13,7 +13,7 @@ from dashboard.figures.plan import charts
 from dashboard.markup import plan as pieces
 from dashboard.markup import render
 from dashboard.markup.road import road_drawing
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan, Window
 from scenarios.schema import clock
 from scenarios.schema.display import Display

@@ -32,7 +32,7 @@ def what_differs(
         "merge_speed_gap_kmh": "speeds",
     }
     wanted = ["queue", "trips"] if len(comparison.tiers) > 1 else []
-    wanted += [by_criterion.get(criterion.key, "queue") for criterion in comparison.telling]
+    wanted += [by_criterion.get(criterion.key, "queue") for criterion in comparison.distinguishing]
     wanted += ["queue", "forced", "trips"]
     if not any(result.series.queue_km.any() for result in results):
         wanted = [kind for kind in wanted if kind != "queue"]

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures import style
-from scenarios.planning import curves
-from scenarios.planning import planning_words as words
+from scenarios.planning import own_window
+from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan
 from scenarios.results.result import Floats
 from scenarios.schema.display import Display
@@ -41,7 +41,7 @@ def charts(plan: Plan, display: Display) -> list[TimeChart]:
     """Traffic against capacity; and the queue, unless there is hardly ever one."""
     job, limits = plan.job, plan.job.scenario.plan
     closed_min = (job.start_min, job.start_min + job.length_min)
-    flows, band = curves.traffic_and_capacity(job), curves.queue_band(plan)
+    flows, band = own_window.traffic_and_capacity(job), own_window.queue_band(plan)
     open_veh_h = np.full(len(flows.week_min), flows.open_veh_h)
     passing = Line("Closure passes", flows.closed_veh_h, style.QUEUE)
     if job.scenario.detour and not job.scenario.open_lanes(job.closure):

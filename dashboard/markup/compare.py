@@ -43,7 +43,7 @@ def bars(comparison: Comparison, display: Display) -> Markup:
     hours = [comparison.hours(entry) for entry in entries]
     title = f"Total {comparison.measure}" + ": a tie" * (len(comparison.tiers) == 1)
     charts = [chart(title, "Of all vehicles together.", hours, [f"{rounded(h)} h" for h in hours])]
-    for criterion in comparison.telling[: _MOST_BAR_CHARTS - 1]:
+    for criterion in comparison.distinguishing[: _MOST_BAR_CHARTS - 1]:
         values = [criterion.value(entry) or 0 for entry in entries]
         texts = [criterion.text(entry, display) for entry in entries]
         charts.append(chart(criterion.label, criterion.definition, values, texts))

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from dashboard.figures.plan import Line, TimeChart
 from dashboard.markup import asset, render
 from dashboard.markup.road import round_ticks
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan, Verdict, Window
 from scenarios.planning.windows import day_of
 from scenarios.results.result import Floats

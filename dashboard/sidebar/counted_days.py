@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.ui.controls import acting, bound, setting
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.counted import without_counts
 from scenarios.planning.variation import Variation
 from scenarios.schema.counted_days import CountedDays, Kind

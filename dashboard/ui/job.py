@@ -7,9 +7,9 @@ from dashboard.ui.controls import bound, fold, setting
 from dashboard.ui.state import Session
 from dashboard.ui.times import clock_inputs
 from scenarios.planning import limits
-from scenarios.planning import planning_words as words
+from scenarios.planning import sentences as words
 from scenarios.planning.counted import with_job_times
-from scenarios.planning.windows import LONGEST_JOB_MIN, Job
+from scenarios.planning.windows import LONGEST_JOB_MIN, PlannedJob
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.workspace import View
@@ -20,7 +20,7 @@ _CHANCES = (None, 0.2, 0.1, 0.05, 0.01)
 
 def follow_stored_day(session: Session) -> bool:
     """A stored link may name the job's day in its view. This moves the job there, once."""
-    day, job = session.workspace.view.day, Job(session.workspace.scenario)
+    day, job = session.workspace.view.day, PlannedJob(session.workspace.scenario)
     if day == View().day:
         return False
     session.look(day=View().day)
@@ -29,7 +29,7 @@ def follow_stored_day(session: Session) -> bool:
     return True
 
 
-def question(session: Session, job: Job) -> None:
+def question(session: Session, job: PlannedJob) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="question"):
         if not session.problem:
             _day(session, job)
@@ -53,11 +53,11 @@ def question(session: Session, job: Job) -> None:
             )
 
 
-def _move_to(session: Session, job: Job, day: int) -> None:
+def _move_to(session: Session, job: PlannedJob, day: int) -> None:
     session.use(job.moved(day * MINUTES_PER_DAY + job.start_min % MINUTES_PER_DAY))
 
 
-def _day(session: Session, job: Job) -> None:
+def _day(session: Session, job: PlannedJob) -> None:
     """Traffic that is not one of the week's days is on offer only while it is in use."""
     own = words.own_day(job)
     options = dict.fromkeys([*clock.DAYS, own])
@@ -65,7 +65,7 @@ def _day(session: Session, job: Job) -> None:
     st.selectbox("Day", options, width=95 if own in clock.DAYS else 175, **tied)
 
 
-def _length(session: Session, job: Job) -> None:
+def _length(session: Session, job: PlannedJob) -> None:
     def report(hours: float) -> None:
         session.use(with_job_times(job.scenario, 0, job.start_min % MINUTES_PER_DAY, 60 * hours))
 

@@ -12,10 +12,10 @@ from dashboard import server
 from dashboard.ui import state
 from scenarios.comparing.cluster import cluster
 from scenarios.comparing.sweeps import Sweeper
+from scenarios.results.impacts import Progress
 from scenarios.results.result import Result
 from scenarios.results.running import run
 from scenarios.results.store import Store
-from scenarios.results.toll import Progress
 from scenarios.schema.scenario import Scenario
 
 _PATIENCE_S, _REDRAW_S = 0.4, 0.15

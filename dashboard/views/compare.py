@@ -15,7 +15,7 @@ from dashboard.ui import variants as variant_controls
 from dashboard.ui.controls import setting, view_choice
 from dashboard.ui.running import result_of
 from dashboard.ui.sheet import Download, Sheet, complain
-from dashboard.views import ways
+from dashboard.views import alternatives
 from scenarios.comparing import contrast, variants
 from scenarios.comparing.comparison import TIE_RULE, Comparison
 from scenarios.comparing.margins import margins
@@ -39,7 +39,7 @@ def show(sheet: Sheet) -> None:
     only_a_job = sheet.scenario.job and not sheet.workspace.variants
     compared = sheet.view.compared or ("ways" if only_a_job else "variants")
     view_choice("compared", {"variants": "Variants", "ways": "Ways to do a job"}, value=compared)
-    (ways.show if compared == "ways" else _variants)(sheet)
+    (alternatives.show if compared == "ways" else _variants)(sheet)
 
 
 def _variants(sheet: Sheet) -> None:

@@ -11,10 +11,10 @@ from dashboard.ui.controls import setting
 from dashboard.ui.job import follow_stored_day, question
 from dashboard.ui.sheet import Download, Sheet
 from scenarios.planning import planner
-from scenarios.planning import planning_words as words
-from scenarios.planning.screening import Screen
+from scenarios.planning import sentences as words
+from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.week import counts_name
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema.display import duration
 from scenarios.schema.workspace import Workspace
 
@@ -28,13 +28,13 @@ def show(sheet: Sheet) -> None:
     # Opening a menu or changing the units reruns the page, but changes no plan.
     plan: planner.Plan | None = st.session_state.get(_LAST_PLAN)
     plan = plan if plan and plan.job.scenario == scenario else None
-    job = plan.job if plan else Job(scenario)
+    job = plan.job if plan else PlannedJob(scenario)
     question(session, job)
     # The answer to the question comes first; the rest of the week takes some seconds.
     result = running.result_of(scenario)
     with running.sweeper("Simulating your window…") as sweeper:
-        screen = plan.screen if plan else Screen.of(job, sweeper)
-        own = plan.own if plan else planner.own_verdict(screen, result, sweeper)
+        estimator = plan.estimator if plan else QueueEstimator.of(job, sweeper)
+        own = plan.own if plan else planner.own_verdict(estimator, result, sweeper)
     sheet.answer(words.answer(job, own.window, display))
     summary = st.container()
     own_row = (words.own_span(job, own.window), own)
@@ -44,7 +44,7 @@ def show(sheet: Sheet) -> None:
         if not counts_name(scenario):
             count_file.file_box(session, "plan.")
     with running.sweeper("Simulating the job at each hour of the week…") as sweeper:
-        plan = plan or planner.plan_around(screen, own, result, sweeper, quick=True)
+        plan = plan or planner.plan_around(estimator, own, result, sweeper, quick=True)
     st.session_state[_LAST_PLAN] = plan
 
     with summary:

@@ -12,11 +12,11 @@ from dashboard.ui.controls import acting, view_choice
 from dashboard.ui.sheet import Download, Sheet
 from dashboard.ui.text import plain
 from dashboard.ui.uploads import Upload
-from scenarios.replay import sample, telling
-from scenarios.replay.adopting import road_to_use
+from scenarios.replay import report, sample
 from scenarios.replay.options import EVERY_THIRD, POSITION_UNITS, TRAVEL, ReplayOptions
 from scenarios.replay.reading import MeasuredDay, read_day
 from scenarios.replay.replaying import Replay, replay
+from scenarios.replay.to_scenario import road_to_use
 from scenarios.schema.files import to_toml
 
 _PICTURES = {"map": "Flat", "surface": "3D"}
@@ -97,16 +97,16 @@ def _sample() -> Replay:
 
 def _show(sheet: Sheet, day: Replay, given: str, upload: Upload | None = None) -> None:
     display, picture = sheet.display, "surface" if sheet.view.picture == "surface" else "map"
-    sheet.answer(telling.answer(day))
+    sheet.answer(report.answer(day))
     view_choice("picture", _PICTURES, picture)
     pictures, scale = figures.speed_pictures(day, display, picture == "surface", given)
     sheet.figures(pictures)
     sheet.markup(colour_key(scale, "Traffic goes from the bottom to the top." * (picture == "map")))
     _offer(sheet, day)
-    sheet.warn(telling.warnings(day))
+    sheet.warn(report.warnings(day))
     if bottlenecks := day.layout.bottlenecks:
         sheet.heading("Bottlenecks")
-        rows = [telling.bottleneck_cells(day, one) for one in bottlenecks]
+        rows = [report.bottleneck_cells(day, one) for one in bottlenecks]
         _table(sheet, ["", "Where", "Queue", "What passes"], rows)
 
     sheet.heading("How well it matches")
@@ -115,13 +115,13 @@ def _show(sheet: Sheet, day: Replay, given: str, upload: Upload | None = None) -
         title = f"Lane shares: {given.lower()} dots, simulated lines"
         charts.append((title, figures.lane_use(day, display)))
     sheet.figures(charts)
-    scores = telling.scores(day)
-    columns = zip(*map(telling.figures, scores.values()), strict=True)
+    scores = report.scores(day)
+    columns = zip(*map(report.figures, scores.values()), strict=True)
     _table(sheet, ["", *scores], [[name, *row] for name, row in zip(_SCORES, columns, strict=True)])
     if upload and not day.left_out_score and len(day.corridor.km) > 2:
         test = ("leave_out", _stay, EVERY_THIRD)
         st.button("Test it: build without every third station", on_click=upload.answer, args=test)
-    for origin, text in telling.origins(day, display).items():
+    for origin, text in report.origins(day, display).items():
         sheet.text(f"{origin}: {text}")
     sheet.downloads += [
         Download("The replayed road (TOML)", "-replay.toml", lambda: to_toml(day.scenario)),

@@ -222,7 +222,7 @@ class Comparison:
         return list(self.entries) if is_few else self.ranked[:_MOST_PICTURED]
 
     @cached_property
-    def telling(self) -> list[Criterion]:
+    def distinguishing(self) -> list[Criterion]:
         """Those on which any two differ, beginning with the reasons for the best."""
         pairs = [*permutations(self.ranked[:2]), *permutations(self.entries, 2)]
         return list(dict.fromkeys(reason for pair in pairs for reason in advantages(*pair)))

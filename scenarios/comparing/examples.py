@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from scenarios.planning.counted import with_job_times
-from scenarios.planning.windows import Job, day_of
+from scenarios.planning.windows import PlannedJob, day_of
 from scenarios.schema import clock
 from scenarios.schema.differences import changes_between
 from scenarios.schema.display import Display
@@ -27,7 +27,7 @@ def ready_made(scenario: Scenario, display: Display) -> dict[str, Callable[[], P
     if scenario.closure and scenario.closure[0].kind == "incident":  # nobody picks its hour
         pairs["Cleared sooner"] = lambda: _cleared_sooner(scenario.closure[0])
     elif scenario.has_job and not scenario.road.ring:
-        pairs["Another start"] = lambda: _another_start(Job(scenario))
+        pairs["Another start"] = lambda: _another_start(PlannedJob(scenario))
         pairs["Day or night"] = lambda: (_from(_TUESDAY_H + 9), _from(_TUESDAY_H + 22))
     if scenario.has_job:
         pairs["Close left or right"] = _pair("closure.0.side", sides)
@@ -55,7 +55,7 @@ def _cleared_sooner(incident: Closure) -> Pair:
     return Variant(label="As it is"), Variant(label="Cleared in half the time", changes=halfway)
 
 
-def _another_start(job: Job) -> Pair:
+def _another_start(job: PlannedJob) -> Pair:
     """Against the first other start whose busiest moment is the quietest."""
     scenario, closure = job.scenario, job.closure
     profile = scenario.demand.profile or ((0, 0),)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema.job import Work
 from scenarios.schema.road import Closure
 
@@ -18,7 +18,7 @@ _CLOSED = (
 )
 
 
-class Period(NamedTuple):
+class PartOfWeek(NamedTuple):
     """The part of the week that a way may use. Hours count from the midnight before a shift."""
 
     name: str
@@ -29,10 +29,10 @@ class Period(NamedTuple):
     relief_crews: bool = False  # so that a shift may have any length
 
 
-NIGHTS = Period("nights", range(7), 19, 28, 31)
-BETWEEN_THE_PEAKS = Period("between the peaks", range(5), 9, 15, 16)
-WEEKENDS = Period("weekends", range(4, 5), 18, 66, 78, relief_crews=True)
-ROUND_THE_CLOCK = Period("round the clock", range(3), 0, 23, float("inf"), relief_crews=True)
+NIGHTS = PartOfWeek("nights", range(7), 19, 28, 31)
+BETWEEN_THE_PEAKS = PartOfWeek("between the peaks", range(5), 9, 15, 16)
+WEEKENDS = PartOfWeek("weekends", range(4, 5), 18, 66, 78, relief_crews=True)
+ROUND_THE_CLOCK = PartOfWeek("round the clock", range(3), 0, 23, float("inf"), relief_crews=True)
 _ANY_DAY = ROUND_THE_CLOCK._replace(days=range(7))
 
 
@@ -40,21 +40,21 @@ class Method(NamedTuple):
     name: str
     closure: Closure  # its own times do not count
     lanes: int  # closed
-    period: Period
+    part_of_week: PartOfWeek
     pace: float  # hours of the job's work that get done in an hour
 
 
-def methods(job: Job, work: Work) -> Iterator[Method]:
+def methods(job: PlannedJob, work: Work) -> Iterator[Method]:
     """None closes fewer lanes than the job's own closure, unless it narrows the rest."""
 
-    def closing(lanes: int, period: Period) -> Method:
+    def closing(lanes: int, part_of_week: PartOfWeek) -> Method:
         closure = job.closing(lanes)
         what = _CLOSED[lanes] if job.scenario.open_lanes(closure) else "Full closure"
         pace = 1 + work.extra_lane_gain_share * (lanes - job.lanes)
-        return Method(f"{what}, {period.name}", closure, lanes, period, pace)
+        return Method(f"{what}, {part_of_week.name}", closure, lanes, part_of_week, pace)
 
-    for period in (NIGHTS, BETWEEN_THE_PEAKS, WEEKENDS, ROUND_THE_CLOCK):
-        yield closing(job.lanes, period)
+    for part_of_week in (NIGHTS, BETWEEN_THE_PEAKS, WEEKENDS, ROUND_THE_CLOCK):
+        yield closing(job.lanes, part_of_week)
     for lanes in range(job.lanes + 1, job.road_lanes):
         yield closing(lanes, NIGHTS)
     if work.full_closure and job.lanes < job.road_lanes:

@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 
 from scenarios.comparing.cluster import Cluster
 from scenarios.errors import InputError
+from scenarios.results.impacts import Progress
 from scenarios.results.store import DIGEST_KEY, Store, key_of
-from scenarios.results.toll import Progress
 from scenarios.schema import limits
 from scenarios.schema.scenario import Scenario
 

@@ -7,8 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 from scenarios.comparing.methods import Method
-from scenarios.planning.screening import Screen
-from scenarios.planning.windows import LONGEST_JOB_MIN, Spell
+from scenarios.planning.estimator import QueueEstimator
+from scenarios.planning.windows import LONGEST_JOB_MIN, ClosurePeriod
 from scenarios.schema import limits
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.job import Work
@@ -46,8 +46,8 @@ class _Guess(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Timetabler:
-    screen: Screen
+class TimetableSearch:
+    estimator: QueueEstimator
     method: Method
     work: Work
 
@@ -65,7 +65,7 @@ class Timetabler:
             within = [guess for guess in guesses if guess.load <= most_load]
             if sure := self._cheapest_that_are_sure(within):
                 # More lanes are closed to be done sooner, so such a way is as short as it may be.
-                hurried = self.method.lanes > self.screen.job.lanes
+                hurried = self.method.lanes > self.estimator.job.lanes
                 return _fewest_shifts(
                     sure, "delay_veh_h", math.inf if hurried else _NEGLIGIBLE_VEH_H
                 )
@@ -79,7 +79,7 @@ class Timetabler:
 
     def _cheapest_that_are_sure(self, guesses: list[_Guess]) -> list[_Guess]:
         """One for each number of shifts. Odds take time, so only these few are asked for theirs."""
-        max_chance, chance = self.screen.job.scenario.plan.max_chance, cache(self._chance)
+        max_chance, chance = self.estimator.job.scenario.plan.max_chance, cache(self._chance)
         cheapest: dict[int, _Guess] = {}
         for guess in sorted(guesses, key=lambda guess: guess.delay_veh_h):
             table = guess.timetable
@@ -91,34 +91,34 @@ class Timetabler:
         return list(cheapest.values())
 
     def _possible(self) -> Iterator[Timetable]:
-        period = self.method.period
-        a_week = min(self.work.shifts_per_week, len(period.days))
-        if period.latest_end_h == math.inf:
+        part = self.method.part_of_week
+        a_week = min(self.work.shifts_per_week, len(part.days))
+        if part.latest_end_h == math.inf:
             a_week = 7
         for shifts, shift_min in self._cuts():
-            in_a_row = 1 if period.relief_crews or len(period.days) == 7 else min(shifts, a_week)
-            for day in period.days[: len(period.days) - in_a_row + 1]:
-                for hour in range(period.earliest_h, period.latest_start_h + 1):
+            in_a_row = 1 if part.relief_crews or len(part.days) == 7 else min(shifts, a_week)
+            for day in part.days[: len(part.days) - in_a_row + 1]:
+                for hour in range(part.earliest_h, part.latest_start_h + 1):
                     start_min = (day * MINUTES_PER_DAY + 60 * hour) % WEEK_MIN
                     timetable = Timetable(start_min, shift_min, shifts, a_week if shifts > 1 else 7)
-                    ends_in_time = 60 * hour + shift_min <= 60 * period.latest_end_h
+                    ends_in_time = 60 * hour + shift_min <= 60 * part.latest_end_h
                     run_min = (timetable.calendar_days + 2) * MINUTES_PER_DAY
                     if ends_in_time and run_min <= limits.RUN_MIN:
                         yield timetable
 
     def _cuts(self) -> Iterator[tuple[int, int]]:
         """The job in equal shifts: how many, and how long each is with its set-up."""
-        work, period = self.work, self.method.period
+        work, part = self.work, self.method.part_of_week
         work_min, setup_min = 60 * work.work_hours / self.method.pace, 60 * work.setup_hours
-        if period.latest_end_h == math.inf:
+        if part.latest_end_h == math.inf:
             whole_min = _rounded_up(work_min + setup_min)
             days = math.ceil(whole_min / MINUTES_PER_DAY)  # one after the other, with no set-up
             yield (1, whole_min) if whole_min <= LONGEST_JOB_MIN else (days, MINUTES_PER_DAY)
             return
         shortest_min, longest_min = 60 * work.shortest_shift_hours, 60 * work.longest_shift_hours
-        if period.relief_crews:
+        if part.relief_crews:
             shortest_min, longest_min = _SHORTEST_WEEKEND_MIN, math.inf
-        longest_min = min(longest_min, 60 * (period.latest_end_h - period.earliest_h))
+        longest_min = min(longest_min, 60 * (part.latest_end_h - part.earliest_h))
         cuts: dict[int, int] = {}
         for shifts in range(1, limits.ITEMS + 1):
             shift_min = _rounded_up(work_min / shifts + setup_min)
@@ -128,14 +128,14 @@ class Timetabler:
 
     def _estimate(self, start_min: int, shift_min: int) -> tuple[float, float]:
         """A shift's delay in vehicle-hours, and how much of the limits it uses."""
-        spell = Spell(start_min, shift_min, self.method.closure)
-        course = self.screen.course([spell], start_min, spell.end_min + _RECOVERY_MIN)
-        load = course.load(self.screen.job.scenario.plan).item()
-        return self.screen.delay_veh_h(spell, course), load
+        period = ClosurePeriod(start_min, shift_min, self.method.closure)
+        profile = self.estimator.profile([period], start_min, period.end_min + _RECOVERY_MIN)
+        load = profile.load(self.estimator.job.scenario.plan).item()
+        return self.estimator.delay_veh_h(period, profile), load
 
     def _chance(self, start_min: int, shift_min: int, error: float = 0) -> float:
-        spell = Spell(start_min, shift_min, self.method.closure)
-        return self.screen.odds(spell, self._estimate(start_min, shift_min)[1] + error).chance
+        period = ClosurePeriod(start_min, shift_min, self.method.closure)
+        return self.estimator.odds(period, self._estimate(start_min, shift_min)[1] + error).chance
 
 
 def _fewest_shifts(guesses: list[_Guess], measure: str, negligible: float = 0) -> Timetable:

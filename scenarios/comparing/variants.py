@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import count
 
 from scenarios.errors import InputError
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema import limits, links
 from scenarios.schema.differences import carried_over, changes_between
 from scenarios.schema.editing import Draft, changed, changed_draft, to_draft
@@ -29,7 +29,7 @@ def scenario_of(base: Scenario, variant: Variant) -> Scenario:
         scenario = changed(scenario, variant.changes)
         if variant.start_hour is None:
             return scenario
-        return Job(scenario).window(60 * variant.start_hour)
+        return PlannedJob(scenario).window(60 * variant.start_hour)
     except InputError as error:
         raise InputError(f"{variant.label}: {error}") from None
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.comparing.sweeps import Row, Sweeper
-from scenarios.planning.windows import CAUTIOUS_DISCHARGE_SHARE, Job
+from scenarios.planning.windows import CAUTIOUS_DISCHARGE_SHARE, PlannedJob
 from scenarios.results.detours import bypass_of
 from scenarios.results.running import run
 from scenarios.results.settling import travel_min
@@ -33,7 +33,7 @@ class Calibration(NamedTuple):
     discharge_share: float  # of the open road's capacity, after the reopening
 
 
-def calibrate(job: Job, closures: list[Closure], sweeper: Sweeper) -> list[Calibration]:
+def calibrate(job: PlannedJob, closures: list[Closure], sweeper: Sweeper) -> list[Calibration]:
     rows = sweeper.sweep(measure_trial, [_trial(job, closure) for closure in closures])
     found = [Calibration(*(row[name] or 0.0 for name in Calibration._fields)) for row in rows]
     for number, closure in enumerate(closures):
@@ -42,14 +42,14 @@ def calibrate(job: Job, closures: list[Closure], sweeper: Sweeper) -> list[Calib
     return found
 
 
-def _trial(job: Job, closure: Closure) -> Scenario:
+def _trial(job: PlannedJob, closure: Closure) -> Scenario:
     """The closure with its speed zones on a plain road: a rush, a standing queue, the reopening."""
-    week, lanes = job.corridor.week, job.road_lanes
+    week, lanes = job.bottlenecks.week, job.road_lanes
     open_lanes, shift_km = week.open_lanes(closure), _APPROACH_KM - closure.from_km
     end_km = _APPROACH_KM + min(max(closure.to_km - closure.from_km, _SHORTEST_KM), _LONGEST_KM)
     length_km = end_km + _BEYOND_KM
     passes_veh_h = capacity_veh_h(closure, job.scenario)
-    open_veh_h = job.corridor.open_veh_h(closure.from_km)
+    open_veh_h = job.bottlenecks.open_veh_h(closure.from_km)
     rush_veh_h = min(passes_veh_h + 200 * lanes, 0.97 * open_veh_h)
     steady_veh_h = min(passes_veh_h, rush_veh_h)
     zones = [

@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from scenarios.comparing.sweeps import Row, Sweeper
 from scenarios.planning import limits
-from scenarios.planning.arithmetic import STEP_MIN
-from scenarios.planning.corridor import STEPS_PER_HOUR
+from scenarios.planning.bottlenecks import STEPS_PER_HOUR
+from scenarios.planning.estimator import QueueEstimator, QueueProfile
 from scenarios.planning.measuring import as_measured
-from scenarios.planning.screening import Course, Screen
+from scenarios.planning.point_queue import STEP_MIN
 from scenarios.planning.variation import Sample
 from scenarios.planning.week import Flags
-from scenarios.planning.windows import Spell, day_of
+from scenarios.planning.windows import ClosurePeriod, day_of
 from scenarios.results.result import Floats
 from scenarios.results.running import run
 from scenarios.results.settling import WEEK_MIN, travel_min
@@ -58,9 +58,9 @@ class Chart(NamedTuple):
     allowed: list[Allowed]
 
 
-def lanes_chart(screen: Screen, sweeper: Sweeper) -> Chart:
-    job = screen.job
-    alone = _Filling(screen, {1: job.closure}, preferred=_no_hours())
+def lanes_chart(estimator: QueueEstimator, sweeper: Sweeper) -> Chart:
+    job = estimator.job
+    alone = _Filling(estimator, {1: job.closure}, preferred=_no_hours())
     own = alone.safe(_no_hours(), sweeper.part(0, 0.5))
     options = {lanes: job.closing(lanes) for lanes in range(1, job.road_lanes)}
     options = {n: closure for n, closure in options.items() if job.scenario.open_lanes(closure)}
@@ -69,7 +69,7 @@ def lanes_chart(screen: Screen, sweeper: Sweeper) -> Chart:
     preferred = own * job.lanes if job.lanes in options else _no_hours()
     lanes = floor
     if job.lanes != 1 or len(options) > 1:
-        lanes = _Filling(screen, options, preferred).safe(floor, sweeper.part(0.5, 1))
+        lanes = _Filling(estimator, options, preferred).safe(floor, sweeper.part(0.5, 1))
     return Chart(lanes.tolist(), _runs(own > 0))
 
 
@@ -88,13 +88,13 @@ def _runs(closed: Flags) -> list[Allowed]:
 
 @dataclass(frozen=True, eq=False)
 class _Filling:
-    screen: Screen
+    estimator: QueueEstimator
     closures: Mapping[int, Closure]  # by level, from 1
     preferred: Levels  # tried before any other hour that has a queue
 
     @cached_property
     def plan(self) -> Planning:
-        plan = self.screen.job.scenario.plan
+        plan = self.estimator.job.scenario.plan
         names = ("max_delay_min", "max_queue_km", "lasting_queue_km")
         return plan.model_copy(update={name: _USED_SHARE * getattr(plan, name) for name in names})
 
@@ -109,17 +109,18 @@ class _Filling:
         limited = self.plan.max_delay_min or self.plan.max_queue_km or self.plan.lasting_queue_km
         return self._simulated(levels, floor, sweeper) if limited else levels
 
-    def spells(self, levels: Levels, first_hour: int, end_hour: int) -> list[Spell]:
+    def periods(self, levels: Levels, first_hour: int, end_hour: int) -> list[ClosurePeriod]:
         groups = groupby(range(first_hour, end_hour), lambda hour: levels[hour % HOURS_PER_WEEK])
         runs = [(level, list(hours)) for level, hours in groups if level]
         return [
-            Spell(60 * hours[0], 60 * len(hours), self.closures[level]) for level, hours in runs
+            ClosurePeriod(60 * hours[0], 60 * len(hours), self.closures[level])
+            for level, hours in runs
         ]
 
     @cached_property
     def _excess_veh_h(self) -> dict[int, Floats]:
         """By level and hour: traffic beyond what passes, and never less than on the level below."""
-        job, found = self.screen.job, {}
+        job, found = self.estimator.job, {}
         excess_veh_h = np.full(HOURS_PER_WEEK, -np.inf)
         for level, closure in self.closures.items():
             passes_veh_h = job.capacity_veh_h(closure).reshape(HOURS_PER_WEEK, -1).mean(axis=1)
@@ -127,34 +128,34 @@ class _Filling:
         return found
 
     def _easiest_first(self) -> list[tuple[int, int]]:
-        job, ranked = self.screen.job, []
+        job, ranked = self.estimator.job, []
         for level, excess_veh_h in self._excess_veh_h.items():
             for hour, excess in enumerate(excess_veh_h):
                 early = level <= self.preferred[hour] or (excess <= 0 and level < job.lanes)
                 ranked.append((not early, excess, level, hour))
         return [(hour, level) for *_, level, hour in sorted(ranked)]
 
-    def _course(
+    def _profile(
         self, levels: Levels, first_hour: int, end_hour: int, sample: Sample | None = None
-    ) -> Course:
-        spells = self.spells(levels, first_hour, end_hour)
-        return self.screen.course(spells, 60 * first_hour, 60 * end_hour, sample)
+    ) -> QueueProfile:
+        periods = self.periods(levels, first_hour, end_hour)
+        return self.estimator.profile(periods, 60 * first_hour, 60 * end_hour, sample)
 
-    def _broken_hours(self, course: Course) -> Flags:
-        broken = limits.breaches(self.plan, course.delay_min, course.queue_km, STEP_MIN)
+    def _broken_hours(self, profile: QueueProfile) -> Flags:
+        broken = limits.breaches(self.plan, profile.delay_min, profile.queue_km, STEP_MIN)
         return np.logical_or.reduce(broken.reshape(*broken.shape[:2], -1, STEPS_PER_HOUR), axis=-1)
 
     @cached_property
     def _broken_anyway(self) -> Flags:
         """The hours in which other closures break the limits without the job."""
-        course = self._course(_no_hours(), -_DAY_H, HOURS_PER_WEEK)
-        return self._broken_hours(course)[0, 0, _DAY_H:]
+        profile = self._profile(_no_hours(), -_DAY_H, HOURS_PER_WEEK)
+        return self._broken_hours(profile)[0, 0, _DAY_H:]
 
     def _keeps_the_limits(self, levels: Levels, hour: int) -> bool:
         """On the typical week; and often enough, in any 24 hours that hold this one."""
         span = (hour - _DAY_H, hour + _DAY_H)
         ours = ~self._broken_anyway[np.arange(*span) % HOURS_PER_WEEK]
-        if (self._broken_hours(self._course(levels, *span)) & ours).any():
+        if (self._broken_hours(self._profile(levels, *span)) & ours).any():
             return False
         if self.plan.max_chance is None:
             return True
@@ -168,9 +169,9 @@ class _Filling:
 
     def _chances(self, levels: Levels, hour: int, ours: Flags) -> Floats:
         """Of breaking a limit, in each 24 hours around this hour."""
-        variation, first_hour = self.screen.variation, hour - _DAY_H
+        variation, first_hour = self.estimator.variation, hour - _DAY_H
         sample = variation.sample(hour, 1)
-        broken = self._broken_hours(self._course(levels, first_hour, hour + _DAY_H, sample)) & ours
+        broken = self._broken_hours(self._profile(levels, first_hour, hour + _DAY_H, sample)) & ours
         bad_days = sliding_window_view(broken, _DAY_H, axis=-1).any(axis=-1).mean(axis=1)
         # A week that lacks the day before or after says nothing about the 24 hours that reach it.
         known = sliding_window_view(
@@ -179,7 +180,7 @@ class _Filling:
         return np.average(bad_days, axis=0, weights=np.where(known.all(axis=-1), 1, 1e-6))
 
     def _simulated(self, levels: Levels, floor: Levels, sweeper: Sweeper) -> Levels:
-        job, passed = self.screen.job, set[tuple[Spell, ...]]()
+        job, passed = self.estimator.job, set[tuple[ClosurePeriod, ...]]()
         lag_min = travel_min(job.scenario, job.closure.from_km)
         while shifts := [shift for shift in self._shifts(levels, floor) if shift not in passed]:
             runs = [as_measured(job.during(shift), self.plan) for shift in shifts]
@@ -204,11 +205,11 @@ class _Filling:
         before = [hour for hour in hours if hour <= breach_hour] or hours[:1]
         return max(before, key=lambda hour: (feeds(hour), hour))
 
-    def _shifts(self, levels: Levels, floor: Levels) -> Iterator[tuple[Spell, ...]]:
+    def _shifts(self, levels: Levels, floor: Levels) -> Iterator[tuple[ClosurePeriod, ...]]:
         """The week, cut where no queue has stood for an hour, so that each part can run alone."""
-        job = self.screen.job
+        job = self.estimator.job
         held_veh = job.cautiously_held_veh(
-            self.spells(levels, -_DAY_H, HOURS_PER_WEEK), -60 * (_DAY_H + 1), WEEK_MIN - 60
+            self.periods(levels, -_DAY_H, HOURS_PER_WEEK), -60 * (_DAY_H + 1), WEEK_MIN - 60
         )
         held_before = held_veh.reshape(-1, STEPS_PER_HOUR).max(axis=1)[_DAY_H:]
         by_clock_veh_h = job.traffic_veh_h.reshape(7, _DAY_H).max(axis=0)
@@ -217,12 +218,12 @@ class _Filling:
         cuts = np.flatnonzero((held_before < 1) & (begins | at_night)).tolist()
         spans = pairwise([*cuts, cuts[0] + HOURS_PER_WEEK] if cuts else [-_DAY_H, HOURS_PER_WEEK])
         for span in spans:
-            shift = tuple(self.spells(levels, *span))
+            shift = tuple(self.periods(levels, *span))
             if shift and list(_hours_above(floor, levels, shift)):
                 yield shift
 
 
-def _hours_above(floor: Levels, levels: Levels, shift: tuple[Spell, ...]) -> Iterator[int]:
+def _hours_above(floor: Levels, levels: Levels, shift: tuple[ClosurePeriod, ...]) -> Iterator[int]:
     for hour in range(int(shift[0].start_min // 60), int(shift[-1].end_min // 60)):
         if levels[hour % HOURS_PER_WEEK] > floor[hour % HOURS_PER_WEEK]:
             yield hour

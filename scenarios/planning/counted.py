@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.errors import AmbiguousInputError
 from scenarios.planning.days import hours_counted, whole_days
 from scenarios.planning.week import counts_name, spans, week_of
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.settling import WEEK_MIN
 from scenarios.schema import clock
 from scenarios.schema.checking import check_scenario
@@ -168,12 +168,12 @@ def with_job_times(
     from_min = midnight_min + start_min - scenario.start_min
     is_job = number == 0 and scenario.has_job
     if is_job and (scenario.demand.weekly or not covers_a_day(scenario) or from_min < 0):
-        return Job(scenario).moved(week_start_min(scenario) + from_min, length_min)
+        return PlannedJob(scenario).moved(week_start_min(scenario) + from_min, length_min)
     from_min %= WEEK_MIN if scenario.demand.weekly else max(scenario.duration_min, MINUTES_PER_DAY)
     draft = to_draft(scenario)
     for table in ("closure", "speed_zone"):
         for event, moved in zip(getattr(scenario, table), draft[table], strict=True):
-            if event is closure or (is_job and Job(scenario).goes_with_it(event)):
+            if event is closure or (is_job and PlannedJob(scenario).goes_with_it(event)):
                 moved.update(from_min=from_min, to_min=from_min + length_min)
     moved = check_scenario(draft)
     needed_min = min(from_min + length_min + _RECOVERY_MIN, WEEK_MIN)

@@ -2,9 +2,9 @@
 
 from scenarios.comparing.sweeps import Row
 from scenarios.planning import limits
+from scenarios.results.impacts import Impacts
 from scenarios.results.result import Series, Summary
 from scenarios.results.settling import settled
-from scenarios.results.toll import Toll
 from scenarios.schema.planning import Cost, Planning
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import Steps
@@ -39,11 +39,11 @@ def as_measured(scenario: Scenario, plan: Planning) -> Scenario:
 
 
 def measure_window(scenario: Scenario) -> Row:
-    toll = Toll.of(scenario)
-    return figures_of(scenario, toll, toll.series)
+    impacts = Impacts.of(scenario)
+    return figures_of(scenario, impacts, impacts.series)
 
 
-def figures_of(scenario: Scenario, summary: Summary | Toll, series: Series) -> Row:
+def figures_of(scenario: Scenario, summary: Summary | Impacts, series: Series) -> Row:
     lasting_km = limits.lasting_queue_km(scenario.plan, series.queue_km, scenario.output_min)
     return {
         "delay_veh_h": summary.delay_veh_h,

@@ -8,11 +8,11 @@ import numpy as np
 
 from scenarios.comparing.sweeps import Chore, Row, Sweeper
 from scenarios.planning import limits
-from scenarios.planning.arithmetic import STEP_MIN
 from scenarios.planning.chart import Chart, lanes_chart
+from scenarios.planning.estimator import HOPELESS_LOAD, QueueEstimator
 from scenarios.planning.measuring import as_measured, figures_of, measure_window
-from scenarios.planning.screening import HOPELESS_LOAD, Screen
-from scenarios.planning.windows import Job, Spell, day_of
+from scenarios.planning.point_queue import STEP_MIN
+from scenarios.planning.windows import ClosurePeriod, PlannedJob, day_of
 from scenarios.results.result import Result
 from scenarios.results.settling import WEEK_MIN
 from scenarios.schema import clock
@@ -75,7 +75,7 @@ class Verdict:
 class Plan:
     """All that the planner's page and report show."""
 
-    screen: Screen
+    estimator: QueueEstimator
     own: Verdict  # the scenario as it stands
     own_result: Result
     windows: list[Window]
@@ -83,44 +83,44 @@ class Plan:
     chart: Chart
 
     @property
-    def job(self) -> Job:
-        return self.screen.job
+    def job(self) -> PlannedJob:
+        return self.estimator.job
 
 
-def make_plan(job: Job, sweeper: Sweeper, quick: bool = False) -> Plan:
-    screen = Screen.of(job, sweeper.part(0, 0.02))
+def make_plan(job: PlannedJob, sweeper: Sweeper, quick: bool = False) -> Plan:
+    estimator = QueueEstimator.of(job, sweeper.part(0, 0.02))
     result = sweeper.store.result(job.scenario)
-    own = own_verdict(screen, result, sweeper.part(0.02, 0.05))
-    return plan_around(screen, own, result, sweeper, quick)
+    own = own_verdict(estimator, result, sweeper.part(0.02, 0.05))
+    return plan_around(estimator, own, result, sweeper, quick)
 
 
 def plan_around(
-    screen: Screen, own: Verdict, result: Result, sweeper: Sweeper, quick: bool
+    estimator: QueueEstimator, own: Verdict, result: Result, sweeper: Sweeper, quick: bool
 ) -> Plan:
     """The rest of the week. A quick plan only estimates the windows that are far over a limit."""
-    job = screen.job
-    windows = week_of_windows(screen, sweeper.part(0.05, 0.7), quick)
+    job = estimator.job
+    windows = week_of_windows(estimator, sweeper.part(0.05, 0.7), quick)
     best_starts = [window.start_min for window in best_of_each_day(windows, job.scenario.plan)]
-    best = verdicts(screen, best_starts, sweeper.part(0.7, 0.8))
-    return Plan(screen, own, result, windows, best, lanes_chart(screen, sweeper.part(0.8, 1)))
+    best = verdicts(estimator, best_starts, sweeper.part(0.7, 0.8))
+    return Plan(estimator, own, result, windows, best, lanes_chart(estimator, sweeper.part(0.8, 1)))
 
 
-def scenario_of(job: Job, window: Window) -> Scenario:
+def scenario_of(job: PlannedJob, window: Window) -> Scenario:
     return job.window(window.start_min, window.length_min, capacity_factor=window.capacity_factor)
 
 
-def own_verdict(screen: Screen, result: Result, sweeper: Sweeper) -> Verdict:
+def own_verdict(estimator: QueueEstimator, result: Result, sweeper: Sweeper) -> Verdict:
     """The figures are those of `result`, the scenario's own run; the odds are its weekday's."""
-    job = screen.job
+    job = estimator.job
     starts_min = [job.start_min]
     if job.on_any_weekday:
         by_clock_min = job.start_min % clock.MINUTES_PER_DAY
         starts_min = [by_clock_min + day * clock.MINUTES_PER_DAY for day in range(5)]
-    in_the_week = judge(screen, starts_min, sweeper)
+    in_the_week = judge(estimator, starts_min, sweeper)
     less_row, more_row = _measured([job.with_capacity(f) for f in CAPACITY_FACTORS], sweeper)
 
     def own(row: Row, factor: float) -> Window:
-        window = _window(screen, job.spell(job.start_min), row, factor)
+        window = _window(estimator, job.period(job.start_min), row, factor)
         # A run that ends too early to see the worst cannot vouch for the job.
         whole = window.cleared and job.closure.to_min <= job.scenario.duration_min
         return replace(
@@ -140,44 +140,50 @@ def own_verdict(screen: Screen, result: Result, sweeper: Sweeper) -> Verdict:
     return Verdict(own(less_row, less), window, own(more_row, more))
 
 
-def week_of_windows(screen: Screen, sweeper: Sweeper, quick: bool = False) -> list[Window]:
+def week_of_windows(
+    estimator: QueueEstimator, sweeper: Sweeper, quick: bool = False
+) -> list[Window]:
     """The job started at each hour of the week."""
     starts_min = [60.0 * hour for hour in range(HOURS_PER_WEEK)]
-    estimated = _hopeless(screen, starts_min) if quick else set()
+    estimated = _hopeless(estimator, starts_min) if quick else set()
     doubtful = [(start, 1.0) for start in starts_min if start not in estimated]
-    simulated = iter(_simulated(screen, doubtful, sweeper, [(start, 1.0) for start in estimated]))
+    simulated = iter(
+        _simulated(estimator, doubtful, sweeper, [(start, 1.0) for start in estimated])
+    )
     return [
-        estimate(screen, screen.job.spell(start)) if start in estimated else next(simulated)
+        estimate(estimator, estimator.job.period(start)) if start in estimated else next(simulated)
         for start in starts_min
     ]
 
 
-def judge(screen: Screen, starts_min: Sequence[float], sweeper: Sweeper) -> list[Window]:
+def judge(estimator: QueueEstimator, starts_min: Sequence[float], sweeper: Sweeper) -> list[Window]:
     """The job simulated from each of these minutes of the week."""
-    return _simulated(screen, [(start, 1.0) for start in starts_min], sweeper)
+    return _simulated(estimator, [(start, 1.0) for start in starts_min], sweeper)
 
 
-def estimate(screen: Screen, spell: Spell) -> Window:
+def estimate(estimator: QueueEstimator, period: ClosurePeriod) -> Window:
     """A window of any length and number of lanes, by arithmetic alone, in a few milliseconds."""
-    job, course = screen.job, screen.typical(spell)
-    lasting_km = limits.lasting_queue_km(job.scenario.plan, course.queue_km, STEP_MIN)
-    capacity_veh_h = job.capacity_veh_h(spell.closure)[int(spell.start_min) % WEEK_MIN]
+    job, profile = estimator.job, estimator.typical(period)
+    lasting_km = limits.lasting_queue_km(job.scenario.plan, profile.queue_km, STEP_MIN)
+    capacity_veh_h = job.capacity_veh_h(period.closure)[int(period.start_min) % WEEK_MIN]
     row: Row = {
-        "delay_veh_h": screen.delay_veh_h(spell, course),
-        "max_queue_km": float(course.queue_km.max()),
-        "worst_delay_min": float(course.delay_min.max()),
+        "delay_veh_h": estimator.delay_veh_h(period, profile),
+        "max_queue_km": float(profile.queue_km.max()),
+        "worst_delay_min": float(profile.delay_min.max()),
         "lasting_queue_km": lasting_km.item(),
         "extra_co2_kg": np.nan,
         "capacity_veh_h": float(capacity_veh_h),
-        "cleared": float(course.held_veh[0, 0, -1] < 1),
+        "cleared": float(profile.held_veh[0, 0, -1] < 1),
     }
-    return replace(_window(screen, spell, row, 1.0), simulated=False)
+    return replace(_window(estimator, period, row, 1.0), simulated=False)
 
 
-def verdicts(screen: Screen, starts_min: Sequence[float], sweeper: Sweeper) -> list[Verdict]:
+def verdicts(
+    estimator: QueueEstimator, starts_min: Sequence[float], sweeper: Sweeper
+) -> list[Verdict]:
     less, more = CAPACITY_FACTORS
     cases = [(start, factor) for start in starts_min for factor in (less, 1.0, more)]
-    windows = _simulated(screen, cases, sweeper)
+    windows = _simulated(estimator, cases, sweeper)
     return [Verdict(*windows[first : first + 3]) for first in range(0, len(windows), 3)]
 
 
@@ -196,25 +202,25 @@ def best_of_each_day(windows: Sequence[Window], plan: Planning) -> list[Window]:
     return list(best.values())
 
 
-def _hopeless(screen: Screen, starts_min: Sequence[float]) -> set[float]:
+def _hopeless(estimator: QueueEstimator, starts_min: Sequence[float]) -> set[float]:
     """The starts that are far over a limit. An estimate may refuse a window, never accept one."""
-    job, plan = screen.job, screen.job.scenario.plan
-    return {s for s in starts_min if screen.typical(job.spell(s)).load(plan) >= HOPELESS_LOAD}
+    job, plan = estimator.job, estimator.job.scenario.plan
+    return {s for s in starts_min if estimator.typical(job.period(s)).load(plan) >= HOPELESS_LOAD}
 
 
 def _simulated(
-    screen: Screen, cases: Sequence[Case], sweeper: Sweeper, others: Sequence[Case] = ()
+    estimator: QueueEstimator, cases: Sequence[Case], sweeper: Sweeper, others: Sequence[Case] = ()
 ) -> list[Window]:
     """While the engine runs these, arithmetic works out their odds and those of the `others`."""
-    job = screen.job
+    job = estimator.job
     runs = [job.window_to_run(*case) for case in cases]
     chores = (
-        partial(work, job.spell(start), factor)
+        partial(work, job.period(start), factor)
         for start, factor in (*cases, *others)
-        for work in (screen.typical, screen.real_loads)
+        for work in (estimator.typical, estimator.real_loads)
     )
     return [
-        _window(screen, job.spell(start), row, factor)
+        _window(estimator, job.period(start), row, factor)
         for (start, factor), row in zip(cases, _measured(runs, sweeper, chores), strict=True)
     ]
 
@@ -227,22 +233,24 @@ def _measured(
     return sweeper.sweep(measure_window, runs, chores)
 
 
-def _window(screen: Screen, spell: Spell, sparse: Row, capacity_factor: float) -> Window:
-    job, scenario = screen.job, screen.job.scenario
+def _window(
+    estimator: QueueEstimator, period: ClosurePeriod, sparse: Row, capacity_factor: float
+) -> Window:
+    job, scenario = estimator.job, estimator.job.scenario
     row = {name: value or 0.0 for name, value in sparse.items()}
     measures = (row["worst_delay_min"], row["max_queue_km"], row["lasting_queue_km"])
     load = limits.load(scenario.plan, *measures).item()
-    odds = screen.odds(spell, load, capacity_factor)
+    odds = estimator.odds(period, load, capacity_factor)
     return Window(
-        start_min=spell.start_min,
-        length_min=spell.length_min,
+        start_min=period.start_min,
+        length_min=period.length_min,
         capacity_factor=capacity_factor,
         acceptable=load <= 1,
         cost=row["delay_veh_h"] * scenario.cost.per_veh_h(scenario.road.truck_share),
         cleared=bool(row.pop("cleared")),
         chance_over_limit=odds.chance,
         counted_days=odds.counted_days,
-        assumed=job.week.assumes(spell.start_min, spell.length_min),
+        assumed=job.week.assumes(period.start_min, period.length_min),
         simulated=True,
         **row,
     )

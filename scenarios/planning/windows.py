@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.planning.arithmetic import STEP_MIN
-from scenarios.planning.corridor import UNLIMITED_VEH_H, Corridor, capacity_by_minute
+from scenarios.planning.bottlenecks import UNLIMITED_VEH_H, RoadBottlenecks, capacity_by_minute
+from scenarios.planning.point_queue import STEP_MIN
 from scenarios.planning.week import Week, week_of
 from scenarios.results import settling
 from scenarios.results.result import Floats
@@ -34,7 +34,7 @@ _NEAR_KM = 2.0
 _ONCE = {"shifts": 1, "shifts_per_week": 7}
 
 
-class Spell(NamedTuple):
+class ClosurePeriod(NamedTuple):
     """A closure from a minute of the week. Its own times do not count."""
 
     start_min: float
@@ -47,13 +47,15 @@ class Spell(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class PlannedJob:
     """A scenario's first closure, free to start at any time of the week."""
 
     scenario: Scenario
     _capacities: dict[Closure, Floats] = field(default_factory=dict, init=False)
-    _windows: dict[Spell, Scenario] = field(default_factory=dict, init=False)
-    _spans: dict[tuple[Spell, ...], tuple[int, int]] = field(default_factory=dict, init=False)
+    _windows: dict[ClosurePeriod, Scenario] = field(default_factory=dict, init=False)
+    _spans: dict[tuple[ClosurePeriod, ...], tuple[int, int]] = field(
+        default_factory=dict, init=False
+    )
 
     def __post_init__(self) -> None:
         if not self.scenario.has_job:
@@ -99,22 +101,24 @@ class Job:
         return scenario.demand.source.endswith("typical weekday") and not self.week.holds(scenario)
 
     @cached_property
-    def corridor(self) -> Corridor:
+    def bottlenecks(self) -> RoadBottlenecks:
         marker = self.closure.model_copy(update={"capacity_veh_h": 1.0})  # stated, so never cut
-        week = self._placed(0, WEEK_MIN, [Spell(0, WEEK_MIN, marker)], with_companions=False)
-        return Corridor(settled(week))
+        week = self._placed(
+            0, WEEK_MIN, [ClosurePeriod(0, WEEK_MIN, marker)], with_companions=False
+        )
+        return RoadBottlenecks(settled(week))
 
     @property
     def traffic_veh_h(self) -> Floats:
         """What wants to pass the job in each hour of the week."""
-        return self.corridor.reaching_veh_h.reshape(HOURS_PER_WEEK, -1).mean(axis=1)
+        return self.bottlenecks.reaching_veh_h.reshape(HOURS_PER_WEEK, -1).mean(axis=1)
 
     @cached_property
     def notes(self) -> list[str]:
         notes = [self.week.note] if self.week.note else []
-        notes += settling.notes(self._placed(0, WEEK_MIN, [self.spell(0)]))
-        open_veh_h = self.corridor.open_veh_h(0)
-        if (peak_veh_h := self.corridor.entering_veh_h.max()) > open_veh_h:
+        notes += settling.notes(self._placed(0, WEEK_MIN, [self.period(0)]))
+        open_veh_h = self.bottlenecks.open_veh_h(0)
+        if (peak_veh_h := self.bottlenecks.entering_veh_h.max()) > open_veh_h:
             notes.append(
                 f"The open road carries {open_veh_h:,.0f} vehicles/h, less than the week's peak of"
                 f" {peak_veh_h:,.0f}. Its own queue is not charged to the job. Check the number of"
@@ -129,11 +133,13 @@ class Job:
             notes.append(f"The verdict is for all {shifts} shifts; the odds and grids are for one.")
         return notes
 
-    def spell(
+    def period(
         self, start_min: float, length_min: float | None = None, lanes: int | None = None
-    ) -> Spell:
+    ) -> ClosurePeriod:
         length_min = min(length_min or self.length_min, LONGEST_JOB_MIN)
-        return Spell(start_min, length_min, self.closing(self.lanes if lanes is None else lanes))
+        return ClosurePeriod(
+            start_min, length_min, self.closing(self.lanes if lanes is None else lanes)
+        )
 
     def closing(self, lanes: int) -> Closure:
         """The job's closure with this many lanes closed. A stated capacity holds per open lane."""
@@ -156,14 +162,14 @@ class Job:
         capacity_factor: float = 1.0,
     ) -> Scenario:
         """The job from this minute of the week. The scenario holds the week, so it plans alike."""
-        spell = self._scaled(self.spell(start_min, length_min, lanes), capacity_factor)
-        if spell not in self._windows:
-            self._windows[spell] = check_scenario(self.during([spell]).model_dump())
-        return self._windows[spell]
+        period = self._scaled(self.period(start_min, length_min, lanes), capacity_factor)
+        if period not in self._windows:
+            self._windows[period] = check_scenario(self.during([period]).model_dump())
+        return self._windows[period]
 
     def window_to_run(self, start_min: float, capacity_factor: float) -> Scenario:
         """Far quicker, as it checks only that the parts fit together."""
-        return check_scenario(self.during([self._scaled(self.spell(start_min), capacity_factor)]))
+        return check_scenario(self.during([self._scaled(self.period(start_min), capacity_factor)]))
 
     def moved(self, start_min: float, length_min: float | None = None) -> Scenario:
         """A window with all the job's shifts."""
@@ -173,25 +179,25 @@ class Job:
 
     def with_capacity(self, factor: float) -> Scenario:
         """The scenario as it stands, but for the job's capacity."""
-        stated = self._scaled(self.spell(self.start_min), factor).closure.capacity_veh_h
+        stated = self._scaled(self.period(self.start_min), factor).closure.capacity_veh_h
         return changed(self.scenario, {"closure.0.capacity_veh_h": stated})
 
-    def during(self, spells: Sequence[Spell]) -> Scenario:
+    def during(self, periods: Sequence[ClosurePeriod]) -> Scenario:
         """These spells in one run, from a road without a queue until theirs should have gone."""
-        first_min, last_min = self.span_min(spells)
-        return self._placed(first_min, last_min - first_min, spells)
+        first_min, last_min = self.span_min(periods)
+        return self._placed(first_min, last_min - first_min, periods)
 
-    def span_min(self, spells: Sequence[Spell]) -> tuple[int, int]:
+    def span_min(self, periods: Sequence[ClosurePeriod]) -> tuple[int, int]:
         """When such a run starts and ends."""
-        if (key := tuple(spells)) not in self._spans:
-            self._spans[key] = self._span_min(spells)
+        if (key := tuple(periods)) not in self._spans:
+            self._spans[key] = self._span_min(periods)
         return self._spans[key]
 
-    def _span_min(self, spells: Sequence[Spell]) -> tuple[int, int]:
-        start_min, end_min = spells[0].start_min, spells[-1].end_min
+    def _span_min(self, periods: Sequence[ClosurePeriod]) -> tuple[int, int]:
+        start_min, end_min = periods[0].start_min, periods[-1].end_min
         first = int(start_min - _LONGEST_LEAD_MIN) // STEP_MIN
         held_veh = self.cautiously_held_veh(
-            spells, first * STEP_MIN, end_min + _LONGEST_RECOVERY_MIN
+            periods, first * STEP_MIN, end_min + _LONGEST_RECOVERY_MIN
         )
         clear_min = (first + 1 + np.flatnonzero(held_veh < 1)) * STEP_MIN
         before_min = clear_min[clear_min <= start_min].max(initial=first * STEP_MIN)
@@ -205,33 +211,35 @@ class Job:
         return first_min, max(min(last_min, first_min + WEEK_MIN), math.ceil(end_min))
 
     def cautiously_held_veh(
-        self, spells: Sequence[Spell], first_min: int, last_min: float
+        self, periods: Sequence[ClosurePeriod], first_min: int, last_min: float
     ) -> Floats:
         """The queue in each step of the arithmetic, with a little less capacity all round."""
         first = first_min // STEP_MIN
-        works_veh_h = self.works_veh_h(spells, first, math.ceil(last_min / STEP_MIN) - first)
+        works_veh_h = self.works_veh_h(periods, first, math.ceil(last_min / STEP_MIN) - first)
         works_veh_h *= _CAUTIOUS_CAPACITY_SHARE
-        return self.corridor.queues(first, works_veh_h, CAUTIOUS_DISCHARGE_SHARE).held_veh[0, 0]
+        return self.bottlenecks.queues(first, works_veh_h, CAUTIOUS_DISCHARGE_SHARE).held_veh[0, 0]
 
     def capacity_veh_h(self, closure: Closure) -> Floats:
         """At each minute of the week, if this closure stood all week."""
         if closure not in self._capacities:
-            week = self._placed(0, WEEK_MIN, [Spell(0, WEEK_MIN, closure)])
+            week = self._placed(0, WEEK_MIN, [ClosurePeriod(0, WEEK_MIN, closure)])
             alone = settled(week.model_copy(update={"closure": week.closure[:1]}))
             self._capacities[closure] = capacity_by_minute(alone.closure, alone)
         return self._capacities[closure]
 
-    def works_veh_h(self, spells: Sequence[Spell], first_step: int, steps: int) -> Floats:
+    def works_veh_h(self, periods: Sequence[ClosurePeriod], first_step: int, steps: int) -> Floats:
         """What the job lets pass in each of these steps of the arithmetic."""
         first_min, capacity = first_step * STEP_MIN, np.full(steps * STEP_MIN, UNLIMITED_VEH_H)
-        for spell in spells:
+        for period in periods:
             # The minutes whose middle is closed.
-            start = max(math.ceil(spell.start_min - 0.5), first_min)
-            end = min(math.ceil(spell.end_min - 0.5), first_min + len(capacity))
+            start = max(math.ceil(period.start_min - 0.5), first_min)
+            end = min(math.ceil(period.end_min - 0.5), first_min + len(capacity))
             if start < end:
-                closed = self.capacity_veh_h(spell.closure).take(np.arange(start, end), mode="wrap")
+                closed = self.capacity_veh_h(period.closure).take(
+                    np.arange(start, end), mode="wrap"
+                )
                 capacity[start - first_min : end - first_min] = closed
-        return self.corridor.by_step(capacity)
+        return self.bottlenecks.by_step(capacity)
 
     def goes_with_it(self, event: Closure | SpeedZone) -> bool:
         """A closure or zone beside the job, with the job's own times, is part of the job."""
@@ -244,23 +252,23 @@ class Job:
         to_min = event.to_min or whole_min
         return to_min - event.from_min >= WEEK_MIN or (event.from_min == 0 and to_min >= whole_min)
 
-    def _scaled(self, spell: Spell, factor: float) -> Spell:
+    def _scaled(self, period: ClosurePeriod, factor: float) -> ClosurePeriod:
         if factor == 1:
-            return spell
-        minutes = np.arange(spell.start_min, spell.end_min).astype(int) % WEEK_MIN
-        scaled_veh_h = factor * float(self.capacity_veh_h(spell.closure)[minutes].mean())
-        stated = min(scaled_veh_h, 3000 * self.scenario.open_lanes(spell.closure)) or None
-        return spell._replace(closure=spell.closure.model_copy(update={"capacity_veh_h": stated}))
+            return period
+        minutes = np.arange(period.start_min, period.end_min).astype(int) % WEEK_MIN
+        scaled_veh_h = factor * float(self.capacity_veh_h(period.closure)[minutes].mean())
+        stated = min(scaled_veh_h, 3000 * self.scenario.open_lanes(period.closure)) or None
+        return period._replace(closure=period.closure.model_copy(update={"capacity_veh_h": stated}))
 
     def _placed(
         self,
         first_min: int,
         duration_min: float,
-        spells: Sequence[Spell],
+        periods: Sequence[ClosurePeriod],
         with_companions: bool = True,
     ) -> Scenario:
-        def timed(event: Timed, spell: Spell) -> Timed:
-            return _timed(event, spell.start_min - first_min, spell.length_min)
+        def timed(event: Timed, period: ClosurePeriod) -> Timed:
+            return _timed(event, period.start_min - first_min, period.length_min)
 
         def others(events: Sequence[Timed]) -> tuple[Timed, ...]:
             placed: list[Timed] = []
@@ -268,10 +276,10 @@ class Job:
                 if not self.goes_with_it(event):
                     placed += self._at_its_own_times(event, first_min)
                 elif with_companions:
-                    placed += [timed(event, spell) for spell in spells]
+                    placed += [timed(event, period) for period in periods]
             return tuple(placed)
 
-        own = tuple(timed(spell.closure, spell) for spell in spells)
+        own = tuple(timed(period.closure, period) for period in periods)
         return self.scenario.model_copy(
             update={
                 **self.week.stated_from(first_min, self.scenario),

@@ -79,7 +79,7 @@ def _shortfall_kmh(speed_kmh: Field, usual_kmh: Field | None, threshold_kmh: Fie
     return np.maximum(shortfall_kmh, -QUEUE_KMH, out=shortfall_kmh)
 
 
-def spells_of_first_closure(problem: Problem) -> list[Closure]:
+def periods_of_first_closure(problem: Problem) -> list[Closure]:
     """It may have been cut up in time, as by a change from day to night."""
     return [closure for closure in problem.closures if closure[:3] == problem.closures[0][:3]]
 
@@ -98,7 +98,7 @@ def discharge_veh_h(run: Run) -> float | None:
     inside = [closure.from_km <= ramp.from_km < closure.to_km for ramp in problem.on_ramps]
     stands |= (solution.waiting_veh[:, [near[0] < 0, *inside]] >= 1).any(axis=1)
     throughout = np.zeros(len(time_min) - 1, bool)
-    for spell in spells_of_first_closure(problem):
+    for spell in periods_of_first_closure(problem):
         during = stands & (time_min >= spell.from_min) & (time_min <= spell.to_min)
         throughout |= during[:-1] & during[1:]
     if not throughout.any():

@@ -18,9 +18,9 @@ from pyarrow import fs
 from scenarios.errors import InputError
 from scenarios.paths import user_path, without_secrets
 from scenarios.results import parquet
+from scenarios.results.impacts import Progress
 from scenarios.results.result import Result
 from scenarios.results.running import run
-from scenarios.results.toll import Progress
 from scenarios.results.version import CODE_VERSION
 from scenarios.results.writing import PARTIAL_ENDING, Writer, write_atomically
 from scenarios.schema.scenario import Scenario

@@ -7,7 +7,7 @@ from itertools import combinations
 from engine.inputs import Problem
 from engine.solver.bottleneck import bottleneck_of
 from scenarios.results.problem import road_capacity_veh_h
-from scenarios.results.queues import Queue, queueing, spells_of_first_closure
+from scenarios.results.queues import Queue, periods_of_first_closure, queueing
 from scenarios.results.runs import Run, extra_waiting_veh
 from scenarios.schema.scenario import Scenario
 
@@ -95,7 +95,7 @@ def about_the_queue(
     if usual is not run and (queueing(usual).any() or usual.solution.waiting_veh.max() >= 1):
         yield QUEUES_ANYWAY
     if discharge_veh_h is not None:
-        spells = spells_of_first_closure(run.problem)
+        spells = periods_of_first_closure(run.problem)
         capacity_veh_h = min(bottleneck_of(spell, run.problem).discharge_veh_h for spell in spells)
         if discharge_veh_h < _SHORT_OF_CAPACITY * capacity_veh_h:
             yield (

@@ -12,7 +12,7 @@ from dashboard.markup.plan import allowed_hours
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning.chart import Allowed
 from scenarios.planning.planner import make_plan
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.running import run
 from scenarios.results.store import Store
 from scenarios.schema.display import Display
@@ -25,7 +25,9 @@ LINK = "http://localhost:8501/plan?s=1.x"
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
     scenario = rush(name=NAME, demand__source=NAME, cost__currency="<u>", closure__0__to_min=60)
-    return make_plan(Job(scenario), Sweeper(store=Store(str(tmp_path_factory.mktemp("store")))))
+    return make_plan(
+        PlannedJob(scenario), Sweeper(store=Store(str(tmp_path_factory.mktemp("store"))))
+    )
 
 
 def test_the_report_keeps_names_as_text_and_needs_no_other_file(plan):

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning.counted import with_counts, with_hours
-from scenarios.planning.screening import Screen
-from scenarios.planning.windows import Job
+from scenarios.planning.estimator import QueueEstimator
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema.editing import briefly, to_draft
 from scenarios.traffic import read_counts
 from tests.roads import road
@@ -34,5 +34,5 @@ def counted(days, day="Tue", **plan):
     return with_counts(briefly(on_days(DAY)) | {"plan": plan}, series, day, "counts.csv")[0]
 
 
-def screen_of(scenario):
-    return Screen.of(Job(scenario), Sweeper())
+def estimator_of(scenario):
+    return QueueEstimator.of(PlannedJob(scenario), Sweeper())

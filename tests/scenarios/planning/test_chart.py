@@ -9,7 +9,7 @@ from scenarios.planning.chart import lanes_chart
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
 from scenarios.schema.traffic import hourly_profile
-from tests.scenarios.planning.jobs import CLOSURE, DAY, counted, on_days, screen_of
+from tests.scenarios.planning.jobs import CLOSURE, DAY, counted, estimator_of, on_days
 
 BY_THE_MANUAL = CLOSURE | {"capacity_veh_h": None}
 HEAVY = [round(1.7 * flow) for flow in DAY]
@@ -24,7 +24,7 @@ ROADS = {
 
 
 def chart_of(scenario):
-    return lanes_chart(screen_of(scenario), Sweeper())
+    return lanes_chart(estimator_of(scenario), Sweeper())
 
 
 @pytest.mark.parametrize("scenario", ROADS.values(), ids=ROADS)

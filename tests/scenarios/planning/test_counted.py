@@ -5,7 +5,7 @@ from pytest import approx
 from scenarios.errors import InputError
 from scenarios.planning import counted as traffic
 from scenarios.planning.week import altered, counts_name
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema import links
 from scenarios.schema.counted_days import CountedDays, Kind
 from scenarios.schema.editing import changed, to_draft
@@ -48,24 +48,24 @@ def test_holidays_and_dead_counters_are_known_by_their_traffic():
 
 def test_a_season_has_its_own_typical_week():
     january_and_more = [[flow * (2 if day < 31 else 1) // 2 for flow in DAY] for day in range(91)]
-    year, january = (Job(counted(january_and_more, months=months)) for months in ([], [1]))
+    year, january = (PlannedJob(counted(january_and_more, months=months)) for months in ([], [1]))
     assert january.traffic_veh_h == approx(2 * year.traffic_veh_h, rel=0.02)
 
 
 def test_a_plan_says_which_days_were_never_counted():
-    job = Job(counted([[], DAY]))
+    job = PlannedJob(counted([[], DAY]))
     assert "Friday" in job.notes[0]
     assert np.flatnonzero(~job.week.assumed).tolist() == list(range(24, 48))
 
 
 def test_counts_survive_a_window_and_examples_until_they_are_removed():
     scenario = counted(WEEK * 4)
-    travelled = Job(scenario).window(42 * 60)
+    travelled = PlannedJob(scenario).window(42 * 60)
     for name in ("stop-and-go-ring", "night-works"):
         travelled = traffic.with_counts_of(preset(name), travelled)
     for key in ("week_veh_h", "counted_days", "counts_name"):
         assert getattr(travelled.plan, key) == getattr(scenario.plan, key)
-    assert Job(travelled).start_min % 1440 == 21 * 60  # as the example has it
+    assert PlannedJob(travelled).start_min % 1440 == 21 * 60  # as the example has it
     removed = traffic.without_counts(travelled)
     assert traffic.with_counts_of(preset("night-works"), removed) == preset("night-works")
 
@@ -73,13 +73,13 @@ def test_counts_survive_a_window_and_examples_until_they_are_removed():
 def test_counts_that_were_scaled_say_so_in_every_window():
     scenario = counted(WEEK)
     scaled = changed(scenario, {"demand.source": altered(scenario.demand.source)})
-    assert counts_name(Job(scaled).window(0)).startswith("an altered copy of counts.csv")
+    assert counts_name(PlannedJob(scaled).window(0)).startswith("an altered copy of counts.csv")
 
 
 def test_an_aadt_is_the_mean_day_of_both_directions():
     scenario = traffic.with_aadt(to_draft(on_days(DAY)), 60_000, 0.55, 1.1, "urban-two-peaks")
     assert sum(scenario.plan.week_veh_h) / 7 == approx(60_000 * 0.55 * 1.1, rel=1e-3)
-    assert Job(scenario).week.assumed.all()
+    assert PlannedJob(scenario).week.assumed.all()
 
 
 def test_moving_a_job_takes_its_speed_zone_along():
@@ -106,5 +106,5 @@ def test_typing_over_an_hour_changes_only_that_hour_of_the_days_it_stands_for(so
 
 def test_a_stored_week_that_says_in_words_what_was_not_counted_is_marked_too():
     note = "No counts for Sunday: taken from the other day of the weekend."
-    week = Job(changed(on_days(DAY), {"plan.week_note": note})).week
+    week = PlannedJob(changed(on_days(DAY), {"plan.week_note": note})).week
     assert np.flatnonzero(week.assumed).tolist() == list(range(144, 168))

@@ -9,7 +9,7 @@ from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
-from tests.scenarios.planning.jobs import CLOSURE, DAY, TUESDAY_MIN, counted, on_days, screen_of
+from tests.scenarios.planning.jobs import CLOSURE, DAY, TUESDAY_MIN, counted, estimator_of, on_days
 
 ZONE = {"from_km": 7, "to_km": 9, "limit_kmh": 60, "from_min": 540, "to_min": 720}
 ROADS = {
@@ -27,16 +27,16 @@ ROADS = {
 
 @pytest.mark.parametrize("scenario", ROADS.values(), ids=ROADS)
 def test_the_arithmetic_is_within_ten_percent_of_the_engine(scenario):
-    screen = screen_of(scenario)
-    for window in planner.judge(screen, [4 * 60, 13 * 60, 21 * 60], Sweeper()):
-        estimate = planner.estimate(screen, screen.job.spell(window.start_min))
+    estimator = estimator_of(scenario)
+    for window in planner.judge(estimator, [4 * 60, 13 * 60, 21 * 60], Sweeper()):
+        estimate = planner.estimate(estimator, estimator.job.period(window.start_min))
         assert window.worst_delay_min > 10
         for measure in ("worst_delay_min", "delay_veh_h", "max_queue_km"):
             assert getattr(estimate, measure) == approx(getattr(window, measure), rel=0.1)
 
 
 def tuesday_morning(scenario):
-    return planner.judge(screen_of(scenario), [TUESDAY_MIN + 540], Sweeper())[0]
+    return planner.judge(estimator_of(scenario), [TUESDAY_MIN + 540], Sweeper())[0]
 
 
 def weeks(*tuesdays):
@@ -86,12 +86,12 @@ def test_holidays_and_dead_counters_can_be_left_out(skipping, days):
 
 def test_a_full_closure_may_stand_while_its_detour_takes_the_traffic():
     shut = on_days(DAY, 2, [CLOSURE | {"lanes": 2}], detour={"capacity_veh_h": 800})
-    night, day = planner.judge(screen_of(shut), [60, 540], Sweeper())
+    night, day = planner.judge(estimator_of(shut), [60, 540], Sweeper())
     assert night.acceptable and night.chance_over_limit == 0
     assert not day.acceptable and day.chance_over_limit == 1
 
 
 def test_the_odds_of_a_typical_weekday_are_those_of_all_weekdays():
     scenario = counted(weeks(*[BUSY] * 4), "weekday", capacity_spread=0)
-    own = planner.own_verdict(screen_of(scenario), run(scenario), Sweeper()).window
+    own = planner.own_verdict(estimator_of(scenario), run(scenario), Sweeper()).window
     assert own.acceptable and (own.chance_over_limit, own.counted_days) == (0.2, 20)

@@ -3,15 +3,15 @@ from pytest import approx
 
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
-from scenarios.planning import planning_words as words
-from scenarios.planning.windows import Job
+from scenarios.planning import sentences as words
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.running import run
 from scenarios.results.store import Store
 from scenarios.schema.display import Display
 from scenarios.schema.editing import changed
 from scenarios.schema.files import PRESETS, preset
 from tests.roads import road, rush
-from tests.scenarios.planning.jobs import DAY, TUESDAY_MIN, counted, on_days, screen_of
+from tests.scenarios.planning.jobs import DAY, TUESDAY_MIN, counted, estimator_of, on_days
 
 SCENARIO = changed(on_days(DAY), {"demand.counted_at": "closure"})
 
@@ -27,12 +27,14 @@ def point_queue(start_h, closed_veh_h=1500):
 
 
 def own_window(scenario):
-    return planner.own_verdict(screen_of(scenario), run(scenario), Sweeper()).window
+    return planner.own_verdict(estimator_of(scenario), run(scenario), Sweeper()).window
 
 
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
-    return planner.make_plan(Job(SCENARIO), Sweeper(store=Store(str(tmp_path_factory.mktemp("s")))))
+    return planner.make_plan(
+        PlannedJob(SCENARIO), Sweeper(store=Store(str(tmp_path_factory.mktemp("s"))))
+    )
 
 
 def test_there_is_a_window_for_each_hour_of_the_week(plan):
@@ -63,13 +65,13 @@ def test_the_planner_and_a_run_give_one_answer(name):
 
 @pytest.mark.parametrize("name", ["bridge-repair", "night-works", "rush-hour-crash"])
 def test_a_job_moved_to_its_own_time_is_as_bad_as_the_scenario(name):
-    job = Job(preset(name))
+    job = PlannedJob(preset(name))
     moved, own = run(job.window(job.start_min)).summary, run(job.scenario).summary
     assert moved.worst_delay_min == approx(own.worst_delay_min, rel=0.05)
 
 
 def test_a_verdict_also_shows_ten_percent_less_and_more_capacity(plan):
-    (verdict,) = planner.verdicts(plan.screen, [6 * 60], Sweeper())
+    (verdict,) = planner.verdicts(plan.estimator, [6 * 60], Sweeper())
     delays = [window.delay_veh_h for window in (verdict.less, verdict.window, verdict.more)]
     assert delays == approx([point_queue(6, capacity) for capacity in (1350, 1500, 1650)], rel=0.1)
 
@@ -82,7 +84,7 @@ def test_the_best_windows_are_ranked_by_delay(plan):
 
 
 def test_a_quick_plan_gives_the_same_verdicts_and_odds(plan):
-    quick = planner.week_of_windows(plan.screen, Sweeper(), quick=True)
+    quick = planner.week_of_windows(plan.estimator, Sweeper(), quick=True)
     assert not all(window.simulated for window in quick)
     for ours, full in zip(quick, plan.windows, strict=True):
         assert (ours.acceptable, ours.chance_over_limit) == (
@@ -95,7 +97,7 @@ def test_a_quick_plan_accepts_no_window_that_it_has_not_simulated():
     """The second stage leaves one lane for 3,000 vehicles/h. The estimate sees only the first."""
     stages = [{"from_km": 18, "to_km": 18.5}, {"lanes": 2, "from_km": 18.5, "to_km": 20}]
     staged = road([[0, 3000]], 3, 25, duration_min=1440, closure=stages)
-    windows = planner.week_of_windows(screen_of(staged), Sweeper(), quick=True)
+    windows = planner.week_of_windows(estimator_of(staged), Sweeper(), quick=True)
     assert not any(window.acceptable for window in windows)
 
 
@@ -116,10 +118,10 @@ def test_each_limit_decides(limits, acceptable):
 
 def test_a_profile_of_several_days_keeps_its_busy_tuesday():
     profile, closure = [[0, 600], [1440, 3400], [2880, 600]], {"from_min": 1980, "to_min": 2100}
-    screen = screen_of(road(profile, 2, 10, duration_min=4320, closure=[closure]))
+    estimator = estimator_of(road(profile, 2, 10, duration_min=4320, closure=[closure]))
     starts_min = [540 + day * 1440 for day in range(4)]
-    windows = planner.judge(screen, starts_min, Sweeper())
-    assert screen.job.start_min == TUESDAY_MIN + 540
+    windows = planner.judge(estimator, starts_min, Sweeper())
+    assert estimator.job.start_min == TUESDAY_MIN + 540
     assert [window.acceptable for window in windows] == [True, False, True, True]
     assert [window.assumed for window in windows] == [False, False, False, True]
 
@@ -131,26 +133,30 @@ def test_a_run_that_ends_before_the_worst_does_not_say_yes():
 
 
 def test_the_verdict_itself_says_when_its_traffic_is_assumed():
-    tuesday_only = Job(counted([[], DAY]))
+    tuesday_only = PlannedJob(counted([[], DAY]))
     for day, opening in ((1, "Yes: "), (4, "Yes, on assumed traffic: ")):
         scenario = tuesday_only.window(1440 * day + 540)
-        assert words.answer(Job(scenario), own_window(scenario), Display()).startswith(opening)
+        assert words.answer(PlannedJob(scenario), own_window(scenario), Display()).startswith(
+            opening
+        )
 
 
 def test_a_day_that_is_not_the_weeks_goes_by_its_own_name():
     busy_tuesdays = [[flow + 500 * (day == 1) for flow in DAY] for day in range(7)]
-    names = [words.own_day(Job(counted(busy_tuesdays, day))) for day in ("weekday", "2024-01-04")]
+    names = [
+        words.own_day(PlannedJob(counted(busy_tuesdays, day))) for day in ("weekday", "2024-01-04")
+    ]
     assert names == ["a typical weekday", "Thu 2024-01-04"]
 
 
 def test_limits_that_no_window_meets_get_the_nearest_thing_that_works():
     all_day = changed(SCENARIO, {"closure.0.to_min": 540 + 18 * 60})
-    plan = planner.make_plan(Job(all_day), Sweeper(), quick=True)
+    plan = planner.make_plan(PlannedJob(all_day), Sweeper(), quick=True)
     sentence = words.week_sentence(plan, Display())
     assert "No starting hour" in sentence and "the longest that works is" in sentence
 
 
 def test_a_job_longer_than_a_week_is_planned_for_the_week_and_says_so():
-    job = Job(rush(closure__0__to_min=15_000))
+    job = PlannedJob(rush(closure__0__to_min=15_000))
     assert job.window(0).duration_min <= 7 * 1440
     assert any("fits a job into one week" in note for note in job.notes)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.planning.windows import Job
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.settling import settled
 from scenarios.schema import links
 from scenarios.schema.editing import changed
@@ -34,16 +34,16 @@ SCENARIOS = {
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
 @pytest.mark.parametrize("start_h", [0, 37, 167])
 def test_a_windows_link_plans_the_same_week(scenario, start_h):
-    job = Job(scenario)
+    job = PlannedJob(scenario)
     link = links.to_link(Workspace(scenario=job.window(60 * start_h)))
-    again = Job(from_toml(to_toml(links.from_link(link)[0].scenario).encode()))
+    again = PlannedJob(from_toml(to_toml(links.from_link(link)[0].scenario).encode()))
     assert again.start_min == 60 * start_h
     assert all(again.window(60 * hour) == job.window(60 * hour) for hour in (5, 33, 160))
 
 
 def test_other_closures_keep_their_time_and_the_jobs_own_zone_moves_with_it():
     def standing(start_min):
-        plain = settled(Job(CROWDED).window(start_min))
+        plain = settled(PlannedJob(CROWDED).window(start_min))
         first_min = start_min - plain.closure[0].from_min
         return [
             [(e.from_min + first_min, e.to_min and e.to_min - e.from_min) for e in events]
@@ -59,30 +59,30 @@ def test_other_closures_keep_their_time_and_the_jobs_own_zone_moves_with_it():
 
 
 def test_hours_that_a_short_profile_lacks_are_assumed_and_no_lighter_than_its_peak():
-    week = Job(preset("bridge-repair")).week  # from 06:30 to 09:30
+    week = PlannedJob(preset("bridge-repair")).week  # from 06:30 to 09:30
     assert np.flatnonzero(~week.assumed).tolist() == [24 + hour for hour in (6, 7, 8, 9)]
     assert week.hourly_veh_h[16] >= 2000
 
 
 def test_a_quiet_night_does_not_stand_for_a_quiet_day():
     night = road(300, start_time="01:00", closure=[{}])
-    assert Job(night).week.hourly_veh_h[16] > 3000
+    assert PlannedJob(night).week.hourly_veh_h[16] > 3000
 
 
 def test_a_stated_capacity_holds_for_each_open_lane():
-    job = Job(on_days(DAY, 4, [CLOSURE | {"lane_numbers": [4], "capacity_veh_h": 4500}]))
+    job = PlannedJob(on_days(DAY, 4, [CLOSURE | {"lane_numbers": [4], "capacity_veh_h": 4500}]))
     assert (job.closing(2).closed_lanes(4), job.closing(2).capacity_veh_h) == ((3, 4), 3000)
 
 
 def test_there_is_nothing_to_plan_without_a_closure_or_on_a_ring():
     with pytest.raises(InputError, match="add a closure"):
-        Job(road(1000))
+        PlannedJob(road(1000))
     with pytest.raises(InputError, match="ring road"):
-        Job(changed(preset("stop-and-go-ring"), {"closure": [{}]}))
+        PlannedJob(changed(preset("stop-and-go-ring"), {"closure": [{}]}))
 
 
 def test_a_window_is_one_shift_of_the_job_among_all_shifts_of_the_others():
     nightly = ELSEWHERE | {"from_min": 1200, "to_min": 1380, "shifts": 5}
-    job = Job(on_days(DAY, closure=[CLOSURE | {"shifts": 3}, nightly]))
+    job = PlannedJob(on_days(DAY, closure=[CLOSURE | {"shifts": 3}, nightly]))
     assert len(settled(job.window(3 * 1440 + 1200)).closure) == 2  # on Thursday too
     assert job.moved(600).closure[0].shifts == 3

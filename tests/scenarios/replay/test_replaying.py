@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.planning.windows import Job
-from scenarios.replay import sample, telling
-from scenarios.replay.adopting import road_to_use
+from scenarios.planning.windows import PlannedJob
+from scenarios.replay import report, sample
 from scenarios.replay.bottlenecks import find_bottlenecks
 from scenarios.replay.junctions import find_flows
 from scenarios.replay.options import ReplayOptions
@@ -18,6 +17,7 @@ from scenarios.replay.reading import read_day
 from scenarios.replay.replaying import replay
 from scenarios.replay.scoring import queue_overlap, trips_min
 from scenarios.replay.smoothing import smoothed_kmh
+from scenarios.replay.to_scenario import road_to_use
 from scenarios.results.running import run
 from scenarios.results.settling import settled
 from scenarios.schema import links, placing
@@ -119,7 +119,7 @@ def test_a_day_without_a_queue_gives_a_road_and_says_so():
     day = replayed(table()[table().time < "2024-03-12 06:40"])
     assert day.score.queue_overlap is None
     assert not day.scenario.closure
-    assert "No queue was measured" in telling.answer(day)
+    assert "No queue was measured" in report.answer(day)
 
 
 def test_of_several_days_and_both_directions_the_queued_one_is_taken():
@@ -176,9 +176,9 @@ def test_a_job_is_not_charged_the_queue_of_the_roads_own_bottleneck(day):
 
 def test_the_roads_own_bottleneck_is_there_each_day_at_the_same_time(day):
     road = road_to_use(day, False, True)
-    job, clock_min = Job(road), road.start_min + road.closure[1].from_min
+    job, clock_min = PlannedJob(road), road.start_min + road.closure[1].from_min
     three_nights = changed(job.window(22 * 60, 10 * 60), {"closure.0.shifts": 3})
-    for scenario, days in ((job.corridor.week, 7), (settled(three_nights), 3)):
+    for scenario, days in ((job.bottlenecks.week, 7), (settled(three_nights), 3)):
         starts_min = [scenario.start_min + c.from_min for c in scenario.closure if c.part_of_road]
         assert [minute % 1440 for minute in starts_min] == [clock_min] * days
 
@@ -186,8 +186,8 @@ def test_the_roads_own_bottleneck_is_there_each_day_at_the_same_time(day):
 def test_a_bottleneck_is_no_job_and_a_new_closure_becomes_one(day):
     road = road_to_use(day, False, False)
     with pytest.raises(InputError, match="no job to plan"):
-        Job(road)
-    assert Job(changed(road, placing.added(to_draft(road), "closure"))).lanes == 1
+        PlannedJob(road)
+    assert PlannedJob(changed(road, placing.added(to_draft(road), "closure"))).lanes == 1
 
 
 @pytest.mark.parametrize("crash_km", [3.7, 5.2])

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from markupsafe import Markup
 
 from dashboard.markup import render
-from scenarios.comparing import ways_words as words
-from scenarios.comparing.ways import Ranking
+from scenarios.comparing import alternative_sentences as words
+from scenarios.comparing.alternatives import Ranking
 from scenarios.schema import links as sharing
 from scenarios.schema.display import Display, duration
 
@@ -30,23 +30,23 @@ KEY = (
 def texts(ranking: Ranking, display: Display) -> list[list[str]]:
     return [
         [
-            f"{number}. {way.name}{' ★' * ranking.is_unbeaten(way)}",
-            words.hours(way),
-            words.days(way),
-            display.money(way.summary.cost, way.summary.currency),
-            duration(way.summary.worst_delay_min),
-            display.length(way.summary.max_queue_km),
-            words.keeps_the_limits(ranking, way),
-            f"{way.chance_over_limit:.0%}",
+            f"{number}. {alternative.name}{' ★' * ranking.is_unbeaten(alternative)}",
+            words.hours(alternative),
+            words.days(alternative),
+            display.money(alternative.summary.cost, alternative.summary.currency),
+            duration(alternative.summary.worst_delay_min),
+            display.length(alternative.summary.max_queue_km),
+            words.keeps_the_limits(ranking, alternative),
+            f"{alternative.chance_over_limit:.0%}",
         ]
-        for number, way in enumerate(ranking.ways, 1)
+        for number, alternative in enumerate(ranking.alternatives, 1)
     ]
 
 
 def table(ranking: Ranking, display: Display, links: Mapping[str, str]) -> Markup:
     rows = [[{"text": text} for text in row] for row in texts(ranking, display)]
-    for way, row in zip(ranking.ways, rows, strict=True):
-        if not sharing.is_too_long(links[way.name]):
-            row[0]["link"] = links[way.name]
+    for alternative, row in zip(ranking.alternatives, rows, strict=True):
+        if not sharing.is_too_long(links[alternative.name]):
+            row[0]["link"] = links[alternative.name]
         row[0]["note"] = row.pop(1)["text"]  # the hours, which a phone has no column for
     return render("table", header=["Way, and its hours", *HEADER[2:]], rows=rows)

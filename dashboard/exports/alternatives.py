@@ -7,10 +7,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from dashboard.exports import offline, tables
-from dashboard.figures.ways import TITLE, cost_against_days
-from dashboard.markup import ways as pieces
-from scenarios.comparing import ways_words as words
-from scenarios.comparing.ways import Ranking, record
+from dashboard.figures.alternatives import TITLE, cost_against_days
+from dashboard.markup import alternatives as pieces
+from scenarios.comparing import alternative_sentences as words
+from scenarios.comparing.alternatives import Ranking, record
 from scenarios.schema.display import Display
 
 
@@ -28,7 +28,10 @@ def report(ranking: Ranking, display: Display, link: str, links: Mapping[str, st
 
 
 def workbook(ranking: Ranking, display: Display, links: Mapping[str, str]) -> bytes:
-    records: list[dict[str, Any]] = [record(ranking, way, links[way.name]) for way in ranking.ways]
+    records: list[dict[str, Any]] = [
+        record(ranking, alternative, links[alternative.name])
+        for alternative in ranking.alternatives
+    ]
     sentences = [words.answer(ranking, display), *words.assumptions(ranking, display)]
     return tables.to_xlsx(
         {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.planning.arithmetic import STEP_MIN, Bottlenecks, Tallies, Works, queue_up
+from scenarios.planning.point_queue import STEP_MIN, Bottlenecks, Tallies, Works, queue_up
 from scenarios.results.detours import diversion_of
 from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.result import Floats
@@ -41,17 +41,17 @@ class _Place(NamedTuple):
     staying_share: Floats | float = 1.0
 
 
-def capacity_by_minute(spells: Sequence[Closure], scenario: Scenario) -> Floats:
+def capacity_by_minute(periods: Sequence[Closure], scenario: Scenario) -> Floats:
     capacity = np.full(WEEK_MIN, UNLIMITED_VEH_H)
     detour_veh_h = scenario.detour.capacity_veh_h if scenario.detour else 0
-    for spell in spells:
-        passes_veh_h = capacity_veh_h(spell, scenario) or detour_veh_h
-        capacity[round(spell.from_min) : round(spell.to_min)] = passes_veh_h
+    for period in periods:
+        passes_veh_h = capacity_veh_h(period, scenario) or detour_veh_h
+        capacity[round(period.from_min) : round(period.to_min)] = passes_veh_h
     return capacity
 
 
 @dataclass(frozen=True, eq=False)
-class Corridor:
+class RoadBottlenecks:
     week: Scenario  # settled, from Monday 00:00. Its first closure only marks the job's place.
 
     @cached_property

@@ -8,13 +8,13 @@ import numpy as np
 
 from scenarios.comparing.methods import methods
 from scenarios.comparing.sweeps import Sweeper
-from scenarios.comparing.timetables import Timetable, Timetabler
+from scenarios.comparing.timetables import Timetable, TimetableSearch
 from scenarios.errors import InputError
 from scenarios.planning import limits
 from scenarios.planning.calibration import calibrate
-from scenarios.planning.screening import Screen
+from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.variation import Variation
-from scenarios.planning.windows import Job, Spell
+from scenarios.planning.windows import ClosurePeriod, PlannedJob
 from scenarios.results.result import Summary
 from scenarios.results.running import run
 from scenarios.schema import clock
@@ -30,7 +30,7 @@ _SPARE_MIN = 120
 
 
 @dataclass(frozen=True)
-class Way:
+class Alternative:
     name: str
     scenario: Scenario
     timetable: Timetable
@@ -53,7 +53,7 @@ class Way:
         """Less is better. A fraction of a vehicle-hour decides nothing."""
         return not self.acceptable, round(self.summary.delay_veh_h), self.calendar_days
 
-    def beats(self, other: "Way") -> bool:
+    def beats(self, other: "Alternative") -> bool:
         """No worse in cost, in days or in keeping the limits, and better in one of them."""
         own, others = self.standing, other.standing
         return own != others and all(a <= b for a, b in zip(own, others, strict=True))
@@ -63,64 +63,66 @@ class Way:
 class Ranking:
     scenario: Scenario
     work: Work
-    ways: Sequence[Way]  # those that keep the limits by their cost, then the least bad first
+    alternatives: Sequence[
+        Alternative
+    ]  # those that keep the limits by their cost, then the least bad first
     notes: Sequence[str]
 
-    def is_unbeaten(self, way: Way) -> bool:
-        return not any(other.beats(way) for other in self.ways)
+    def is_unbeaten(self, alternative: Alternative) -> bool:
+        return not any(other.beats(alternative) for other in self.alternatives)
 
-    def is_least_bad(self, way: Way) -> bool:
-        return way is self.ways[0] and not way.acceptable
+    def is_least_bad(self, alternative: Alternative) -> bool:
+        return alternative is self.alternatives[0] and not alternative.acceptable
 
 
-class _LaidOut(NamedTuple):
-    timetabler: Timetabler
+class _Timetabled(NamedTuple):
+    search: TimetableSearch
     timetable: Timetable
     scenario: Scenario
 
-    def measured(self, row: dict[str, Any]) -> Way:
-        return Way(
+    def measured(self, row: dict[str, Any]) -> Alternative:
+        return Alternative(
             name=self.scenario.name,
             scenario=self.scenario,
             timetable=self.timetable,
-            pace=self.timetabler.method.pace,
+            pace=self.search.method.pace,
             summary=Summary.model_validate_json(row["summary"]),
             load=row["load"],
-            chance_over_limit=self.timetabler.chance_over_limit(self.timetable, row["load"]),
+            chance_over_limit=self.search.chance_over_limit(self.timetable, row["load"]),
         )
 
 
-def rank_ways(scenario: Scenario, sweeper: Sweeper) -> Ranking:
+def rank_alternatives(scenario: Scenario, sweeper: Sweeper) -> Ranking:
     if (work := scenario.job) is None:
         raise InputError("There is no job yet: say how many hours of work it has (job.work_hours).")
     # A way moves between day and night, so its capacity has to follow the clock.
     plan = scenario.plan.model_copy(update={"night_capacity": True})
-    job = Job(scenario.first_shift.model_copy(update={"plan": plan, "job": None}))
-    notes, laid_out = list(job.notes), list[_LaidOut]()
-    for timetabler in _timetablers(job, work, sweeper.part(0, 0.1)):
+    job = PlannedJob(scenario.first_shift.model_copy(update={"plan": plan, "job": None}))
+    notes, timetabled = list(job.notes), list[_Timetabled]()
+    for search in _searches(job, work, sweeper.part(0, 0.1)):
         try:
-            timetable = timetabler.best() or _does_not_fit()
-            own = _scenario_of(timetabler, timetable)
+            timetable = search.best() or _does_not_fit()
+            own = _scenario_of(search, timetable)
         except InputError as error:
-            notes.append(f"“{timetabler.method.name}” is left out. {error}")
+            notes.append(f"“{search.method.name}” is left out. {error}")
             continue
         if not any(
-            own.closure == o.scenario.closure and timetable == o.timetable for o in laid_out
+            own.closure == o.scenario.closure and timetable == o.timetable for o in timetabled
         ):
-            laid_out.append(_LaidOut(timetabler, timetable, own))
-    if not laid_out:
+            timetabled.append(_Timetabled(search, timetable, own))
+    if not timetabled:
         raise InputError(f"This job fits no way. {notes[-1]}")
-    rows = sweeper.part(0.2, 1).sweep(measure_way, [each.scenario for each in laid_out])
-    ways = sorted(map(_LaidOut.measured, laid_out, rows), key=_rank)
+    rows = sweeper.part(0.2, 1).sweep(measure_alternative, [each.scenario for each in timetabled])
+    alternatives = sorted(map(_Timetabled.measured, timetabled, rows), key=_rank)
     notes += [
-        f"The queue of “{way.name}” outlasts its run, so its true cost is larger."
-        for way in ways
-        if way.summary.max_queue_km and way.summary.queue_cleared_min is None
+        f"The queue of “{alternative.name}” outlasts its run, so its true cost is larger."
+        for alternative in alternatives
+        if alternative.summary.max_queue_km and alternative.summary.queue_cleared_min is None
     ]
-    return Ranking(scenario, work, ways, notes)
+    return Ranking(scenario, work, alternatives, notes)
 
 
-def measure_way(scenario: Scenario) -> dict[str, Any]:
+def measure_alternative(scenario: Scenario) -> dict[str, Any]:
     result, plan = run(scenario), scenario.plan
     summary, queue_km, step_min = result.summary, result.series.queue_km, scenario.output_min
     # A queue counts as lasting by its time within a day, not over the whole job.
@@ -131,8 +133,8 @@ def measure_way(scenario: Scenario) -> dict[str, Any]:
     return {"summary": summary.model_dump_json(), "load": load.item()}
 
 
-def _rank(way: Way) -> tuple[float, ...]:
-    return max(way.load, 1), *way.standing
+def _rank(alternative: Alternative) -> tuple[float, ...]:
+    return max(alternative.load, 1), *alternative.standing
 
 
 def _does_not_fit() -> Timetable:
@@ -142,29 +144,32 @@ def _does_not_fit() -> Timetable:
     )
 
 
-def _timetablers(job: Job, work: Work, sweeper: Sweeper) -> Iterator[Timetabler]:
+def _searches(job: PlannedJob, work: Work, sweeper: Sweeper) -> Iterator[TimetableSearch]:
     """A full closure gets a detour, even if the scenario describes none."""
     scenario, variation = job.scenario, Variation(job.scenario.plan)
-    routed = Job(scenario.model_copy(update={"detour": scenario.detour or Detour()}))
+    routed = PlannedJob(scenario.model_copy(update={"detour": scenario.detour or Detour()}))
     for own_job, is_full in ((job, False), (routed, True)):
         own = [m for m in methods(job, work) if (scenario.open_lanes(m.closure) == 0) == is_full]
         closures = list(dict.fromkeys(method.closure for method in own))
         calibrations = dict(zip(closures, calibrate(own_job, closures, sweeper), strict=True))
-        screen = Screen(own_job, variation, calibrations)
-        yield from (Timetabler(screen, method, work) for method in own)
+        estimator = QueueEstimator(own_job, variation, calibrations)
+        yield from (TimetableSearch(estimator, method, work) for method in own)
 
 
-def _scenario_of(timetabler: Timetabler, timetable: Timetable) -> Scenario:
+def _scenario_of(search: TimetableSearch, timetable: Timetable) -> Scenario:
     """The first shift and how it repeats, with time for the last one's queue to clear."""
-    job, method = timetabler.screen.job, timetabler.method
-    spells = [Spell(minute, timetable.shift_min, method.closure) for minute in timetable.starts_min]
-    draft = to_draft(job.during(spells[:1]))
+    job, method = search.estimator.job, search.method
+    periods = [
+        ClosurePeriod(minute, timetable.shift_min, method.closure)
+        for minute in timetable.starts_min
+    ]
+    draft = to_draft(job.during(periods[:1]))
     first = draft["closure"][0]
     times = {key: first[key] for key in ("from_min", "to_min")}
     for event in (*draft["closure"], *draft["speed_zone"]):
         if times.items() <= event.items():
             event |= {"shifts": timetable.shifts, "shifts_per_week": timetable.shifts_per_week}
-    recovery_min = job.span_min(spells[-1:])[1] - spells[-1].end_min
+    recovery_min = job.span_min(periods[-1:])[1] - periods[-1].end_min
     duration_min = max(draft["duration_min"], first["to_min"] + recovery_min) + _SPARE_MIN
     draft["duration_min"] = min(duration_min, DURATION_MIN)
     if not job.scenario.plan.months:  # nothing else in a run needs them, and they fill a link
@@ -172,22 +177,22 @@ def _scenario_of(timetabler: Timetabler, timetable: Timetable) -> Scenario:
     return check_scenario({**draft, "name": method.name})
 
 
-def record(ranking: Ranking, way: Way, link: str) -> dict[str, Any]:
+def record(ranking: Ranking, alternative: Alternative, link: str) -> dict[str, Any]:
     """A way as plain data, with all the measures of its run."""
-    table = way.timetable
+    table = alternative.timetable
     day, start = clock.text_with_weekday(table.start_min).split()
     return {
-        "name": way.name,
-        "acceptable": way.acceptable,
-        "unbeaten": ranking.is_unbeaten(way),
-        "least_bad": ranking.is_least_bad(way),
-        "chance_over_limit": way.chance_over_limit,
-        "calendar_days": way.calendar_days,
+        "name": alternative.name,
+        "acceptable": alternative.acceptable,
+        "unbeaten": ranking.is_unbeaten(alternative),
+        "least_bad": ranking.is_least_bad(alternative),
+        "chance_over_limit": alternative.chance_over_limit,
+        "calendar_days": alternative.calendar_days,
         "day": day,
         "start": start,
         "shifts": table.shifts,
         "shift_hours": table.shift_min / 60,
-        "pace": way.pace,
-        **way.summary.model_dump(),
+        "pace": alternative.pace,
+        **alternative.summary.model_dump(),
         "link": link,
     }

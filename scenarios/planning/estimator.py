@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import limits
-from scenarios.planning.arithmetic import STEP_MIN
+from scenarios.planning.bottlenecks import STEPS_PER_HOUR, UNLIMITED_VEH_H, WEEK_STEPS, Queues
 from scenarios.planning.calibration import Calibration, calibrate
-from scenarios.planning.corridor import STEPS_PER_HOUR, UNLIMITED_VEH_H, WEEK_STEPS, Queues
+from scenarios.planning.point_queue import STEP_MIN
 from scenarios.planning.variation import Sample, Variation
-from scenarios.planning.windows import Job, Spell
+from scenarios.planning.windows import ClosurePeriod, PlannedJob
 from scenarios.results.result import Floats
 from scenarios.results.settling import travel_min
 from scenarios.schema.planning import Planning
@@ -27,7 +27,7 @@ HOPELESS_LOAD = 2.0  # so far over a limit that the arithmetic's errors cannot m
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class QueueProfile:
     """Arrays are [day, draw, step]."""
 
     first_step: int  # of the week
@@ -58,40 +58,44 @@ class Odds(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Screen:
-    job: Job
+class QueueEstimator:
+    job: PlannedJob
     variation: Variation
     calibrations: dict[Closure, Calibration]
-    _typical: dict[tuple[Spell, float], Course] = field(default_factory=dict, init=False)
-    _loads: dict[tuple[Spell, float], tuple[Floats, int]] = field(default_factory=dict, init=False)
+    _typical: dict[tuple[ClosurePeriod, float], QueueProfile] = field(
+        default_factory=dict, init=False
+    )
+    _loads: dict[tuple[ClosurePeriod, float], tuple[Floats, int]] = field(
+        default_factory=dict, init=False
+    )
 
     @classmethod
-    def of(cls, job: Job, sweeper: Sweeper) -> "Screen":
+    def of(cls, job: PlannedJob, sweeper: Sweeper) -> "QueueEstimator":
         """For the job's own closure, and for each number of lanes that leaves one open."""
         closures = list(dict.fromkeys([job.closure, *map(job.closing, range(1, job.road_lanes))]))
         calibrations = dict(zip(closures, calibrate(job, closures, sweeper), strict=True))
         return cls(job, Variation(job.scenario.plan), calibrations)
 
-    def course(
+    def profile(
         self,
-        spells: Sequence[Spell],
+        periods: Sequence[ClosurePeriod],
         first_min: float,
         last_min: float,
         sample: Sample | None = None,
         capacity_factor: float = 1.0,
-    ) -> Course:
+    ) -> QueueProfile:
         """On the typical week, or on each week of a sample at several capacities."""
         first = math.floor(first_min / STEP_MIN)
         steps = math.ceil(last_min / STEP_MIN) - first
-        works_veh_h = self.job.works_veh_h(spells, first, steps)
+        works_veh_h = self.job.works_veh_h(periods, first, steps)
         # What belongs to a spell's queue holds from its start until the next spell's.
-        known = [self.calibrations[spell.closure] for spell in spells]
-        starts = [spell.start_min // STEP_MIN - first for spell in spells[1:]]
+        known = [self.calibrations[period.closure] for period in periods]
+        starts = [period.start_min // STEP_MIN - first for period in periods[1:]]
         latest = np.searchsorted(starts, np.arange(steps), side="right")
         by_step = np.array(known or [self.calibrations[self.job.closure]])[latest]
         fit = Calibration(*by_step.T)
         passes_veh_h = capacity_factor * fit.passing_share * works_veh_h
-        queues = self.job.corridor.queues(
+        queues = self.job.bottlenecks.queues(
             first,
             passes_veh_h,
             float(np.min(fit.discharge_share)),
@@ -100,46 +104,52 @@ class Screen:
         week_steps = np.arange(first, first + steps) % WEEK_STEPS
         delay_min = self._behind_ramps_min(queues, passes_veh_h, fit, week_steps)
         delay_min += fit.drive_min * (works_veh_h < UNLIMITED_VEH_H)
-        return Course(first, delay_min, queues.held_veh, partial(self._length_km, fit, week_steps))
+        return QueueProfile(
+            first, delay_min, queues.held_veh, partial(self._length_km, fit, week_steps)
+        )
 
-    def typical(self, spell: Spell, capacity_factor: float = 1.0) -> Course:
-        if (key := (spell, capacity_factor)) not in self._typical:
-            span_min = self.job.span_min([spell])
-            self._typical[key] = self.course([spell], *span_min, None, capacity_factor)
+    def typical(self, period: ClosurePeriod, capacity_factor: float = 1.0) -> QueueProfile:
+        if (key := (period, capacity_factor)) not in self._typical:
+            span_min = self.job.span_min([period])
+            self._typical[key] = self.profile([period], *span_min, None, capacity_factor)
         return self._typical[key]
 
-    def on_real_days(self, spell: Spell, capacity_factor: float = 1.0) -> tuple[Course, Sample]:
-        first_hour = math.floor(spell.start_min / 60)
-        sample = self.variation.sample(first_hour, math.ceil(spell.end_min / 60) - first_hour)
-        first_min, last_min = self.job.span_min([spell])
-        return self.course([spell], first_min, last_min, sample, capacity_factor), sample
+    def on_real_days(
+        self, period: ClosurePeriod, capacity_factor: float = 1.0
+    ) -> tuple[QueueProfile, Sample]:
+        first_hour = math.floor(period.start_min / 60)
+        sample = self.variation.sample(first_hour, math.ceil(period.end_min / 60) - first_hour)
+        first_min, last_min = self.job.span_min([period])
+        return self.profile([period], first_min, last_min, sample, capacity_factor), sample
 
-    def real_loads(self, spell: Spell, capacity_factor: float = 1.0) -> tuple[Floats, int]:
+    def real_loads(self, period: ClosurePeriod, capacity_factor: float = 1.0) -> tuple[Floats, int]:
         """[day, draw], and how many of those days were counted."""
-        if (key := (spell, capacity_factor)) not in self._loads:
-            course, sample = self.on_real_days(spell, capacity_factor)
-            loads = course.load(self.job.scenario.plan)
+        if (key := (period, capacity_factor)) not in self._loads:
+            profile, sample = self.on_real_days(period, capacity_factor)
+            loads = profile.load(self.job.scenario.plan)
             self._loads[key] = loads, len(sample.weeks) * sample.counted
         return self._loads[key]
 
-    def odds(self, spell: Spell, typical_load: float, capacity_factor: float = 1.0) -> Odds:
+    def odds(
+        self, period: ClosurePeriod, typical_load: float, capacity_factor: float = 1.0
+    ) -> Odds:
         """The arithmetic says how days differ, and `typical_load` where the typical one lies."""
-        loads, counted_days = self.real_loads(spell, capacity_factor)
-        estimated_load = self.typical(spell, capacity_factor).load(self.job.scenario.plan).item()
+        loads, counted_days = self.real_loads(period, capacity_factor)
+        estimated_load = self.typical(period, capacity_factor).load(self.job.scenario.plan).item()
         error = typical_load - estimated_load if estimated_load < HOPELESS_LOAD else 0
         return Odds(round(float((loads + error > 1).mean()), 3), counted_days)
 
-    def delay_veh_h(self, spell: Spell, typical: Course) -> float:
-        steps = np.arange(spell.start_min, spell.end_min, STEP_MIN).astype(int) // STEP_MIN
+    def delay_veh_h(self, period: ClosurePeriod, typical: QueueProfile) -> float:
+        steps = np.arange(period.start_min, period.end_min, STEP_MIN).astype(int) // STEP_MIN
         passing_veh = (
-            self.job.corridor.reaching_veh_h.take(steps, mode="wrap").sum() / STEPS_PER_HOUR
+            self.job.bottlenecks.reaching_veh_h.take(steps, mode="wrap").sum() / STEPS_PER_HOUR
         )
-        drive_veh_min = passing_veh * self.calibrations[spell.closure].drive_min
+        drive_veh_min = passing_veh * self.calibrations[period.closure].drive_min
         return float(typical.held_veh.sum() * STEP_MIN + drive_veh_min) / 60
 
     def _length_km(self, fit: Calibration, steps: WeekSteps, held_veh: Floats) -> Floats:
         """A queue also takes in those who would be there anyway: more, the heavier the traffic."""
-        more_veh_h = self.job.corridor.reaching_veh_h[steps] - fit.rush_veh_h
+        more_veh_h = self.job.bottlenecks.reaching_veh_h[steps] - fit.rush_veh_h
         more_veh_km = more_veh_h * travel_min(self.job.scenario, 1) / 60
         later_km_per_veh = fit.later_km_per_veh / np.maximum(
             1 - more_veh_km * fit.later_km_per_veh, 0.5
@@ -152,7 +162,7 @@ class Screen:
     ) -> Floats:
         """The wait, where those from a ramp join a queue ahead of the part that lies behind it."""
         wait_min, left_share = queues.wait_min, np.ones(len(steps))
-        for km, joining_veh_h in self.job.corridor.ramps_before:
+        for km, joining_veh_h in self.job.bottlenecks.ramps_before:
             fits_veh = np.maximum(
                 km / fit.first_km_per_veh, (km - fit.tail_km) / fit.later_km_per_veh
             )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.planning.planner import Plan
-from scenarios.planning.windows import Job, day_of
+from scenarios.planning.windows import PlannedJob, day_of
 from scenarios.results.result import Floats
 from scenarios.schema.editing import changed
 from scenarios.schema.table import HOURS_PER_WEEK
@@ -38,12 +38,12 @@ class QueueBand(NamedTuple):
         return max(self.own_km.max(), self.high_km.max()) < _VISIBLE_KM
 
 
-def traffic_and_capacity(job: Job) -> TrafficAndCapacity:
+def traffic_and_capacity(job: PlannedJob) -> TrafficAndCapacity:
     """At least 24 hours, with the job in the middle unless it lies within one day."""
     scenario = job.scenario
     if scenario.demand.profile and not job.week.holds(scenario):
         own_days = {"plan.week_veh_h": None, "demand.start_day": day_of(week_start_min(scenario))}
-        job = Job(changed(scenario, own_days))
+        job = PlannedJob(changed(scenario, own_days))
     first, end = int(job.start_min // 60), math.ceil((job.start_min + job.length_min) / 60)
     if first // 24 == (end - 1) // 24:
         first, end = first // 24 * 24, first // 24 * 24 + 24
@@ -60,14 +60,14 @@ def traffic_and_capacity(job: Job) -> TrafficAndCapacity:
         60 * hours.astype(float),
         hourly(job.traffic_veh_h),
         hourly(job.capacity_veh_h(job.closure)),
-        job.corridor.open_veh_h(job.closure.from_km),
+        job.bottlenecks.open_veh_h(job.closure.from_km),
     )
 
 
 def queue_band(plan: Plan) -> QueueBand:
     job, series = plan.job, plan.own_result.series
-    course, _ = plan.screen.on_real_days(job.spell(job.start_min))
-    low_km, high_km = np.percentile(course.queue_km, _MIDDLE_PERCENT, axis=(0, 1))
+    profile, _ = plan.estimator.on_real_days(job.period(job.start_min))
+    low_km, high_km = np.percentile(profile.queue_km, _MIDDLE_PERCENT, axis=(0, 1))
     run_min = job.start_min - job.closure.from_min + series.time_min
-    own_km = np.interp(course.week_min, run_min, series.queue_km, left=0, right=0)
-    return QueueBand(course.week_min, own_km, low_km, high_km)
+    own_km = np.interp(profile.week_min, run_min, series.queue_km, left=0, right=0)
+    return QueueBand(profile.week_min, own_km, low_km, high_km)

@@ -10,9 +10,9 @@ from dashboard.commands.outputs import (
     sweeper_for,
     write_files,
 )
-from dashboard.markup import ways as pieces
-from scenarios.comparing import ways_words as words
-from scenarios.comparing.ways import rank_ways, record
+from dashboard.markup import alternatives as pieces
+from scenarios.comparing import alternative_sentences as words
+from scenarios.comparing.alternatives import rank_alternatives, record
 from scenarios.schema.display import Display
 from scenarios.schema.links import is_too_long, to_link
 from scenarios.schema.scenario import Scenario
@@ -21,14 +21,15 @@ from scenarios.schema.workspace import Workspace
 
 def main(args: Namespace, scenario: Scenario, count_notes: Sequence[str]) -> None:
     with sweeper_for(args) as sweeper:
-        ranking, display = rank_ways(scenario, sweeper), Display()
+        ranking, display = rank_alternatives(scenario, sweeper), Display()
     show_progress(1)
     link = to_link(Workspace(scenario=scenario), "compare", args.base_url)
     links = {
-        w.name: to_link(Workspace(scenario=w.scenario), "", args.base_url) for w in ranking.ways
+        w.name: to_link(Workspace(scenario=w.scenario), "", args.base_url)
+        for w in ranking.alternatives
     }
     if args.out:
-        from dashboard.exports import ways as exports  # plotly loads slowly
+        from dashboard.exports import alternatives as exports  # plotly loads slowly
 
         contents = {
             "report.html": exports.report(ranking, display, link, links),
@@ -39,7 +40,10 @@ def main(args: Namespace, scenario: Scenario, count_notes: Sequence[str]) -> Non
     answer, assumptions = words.answer(ranking, display), words.assumptions(ranking, display)
     warnings = list(dict.fromkeys([*ranking.notes, *count_notes]))
     if args.json:
-        variants = [record(ranking, way, links[way.name]) for way in ranking.ways]
+        variants = [
+            record(ranking, alternative, links[alternative.name])
+            for alternative in ranking.alternatives
+        ]
         findings = {"answer": answer, "variants": variants, "assumptions": assumptions}
         print_json(findings | {"warnings": warnings, "link": link})
         return

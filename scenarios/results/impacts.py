@@ -21,7 +21,7 @@ Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True, eq=False)
-class Toll:
+class Impacts:
     """The figures that windows are judged by. A result adds its warnings and the lesser ones."""
 
     plain: Scenario  # settled
@@ -34,7 +34,7 @@ class Toll:
     diverted_anyway: Diverted
 
     @classmethod
-    def of(cls, scenario: Scenario, progress: Progress | None = None) -> "Toll":
+    def of(cls, scenario: Scenario, progress: Progress | None = None) -> "Impacts":
         report, plain = progress or (lambda share: None), settled(scenario)
         problem = problem_of(plain)
         clear = open_road(problem, plain)

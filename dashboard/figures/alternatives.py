@@ -5,8 +5,8 @@ import math
 import plotly.graph_objects as go
 
 from dashboard.figures import style
-from scenarios.comparing import ways_words as words
-from scenarios.comparing.ways import Ranking, Way
+from scenarios.comparing import alternative_sentences as words
+from scenarios.comparing.alternatives import Alternative, Ranking
 from scenarios.schema.display import Display
 
 TITLE = "Cost to drivers against days on site, numbered as in the table"
@@ -15,29 +15,34 @@ _KEEPS, _BREAKS = style.SERIES[0], style.JAM[4]
 
 
 def cost_against_days(ranking: Ranking, display: Display) -> go.Figure:
-    ways, currency = ranking.ways, ranking.ways[0].summary.currency
-    most = max(1.0, *(way.summary.cost for way in ways))
-    least = max(min(way.summary.cost for way in ways), most * 1e-6, 1.0)
+    alternatives, currency = ranking.alternatives, ranking.alternatives[0].summary.currency
+    most = max(1.0, *(alternative.summary.cost for alternative in alternatives))
+    least = max(min(alternative.summary.cost for alternative in alternatives), most * 1e-6, 1.0)
 
-    def points(chosen: list[Way], name: str, colour: str, **marker: object) -> style.Trace:
-        costs = [max(way.summary.cost, least) for way in chosen]
-        return style.dots([way.calendar_days for way in chosen], costs, name, colour, **marker)
+    def points(chosen: list[Alternative], name: str, colour: str, **marker: object) -> style.Trace:
+        costs = [max(alternative.summary.cost, least) for alternative in chosen]
+        return style.dots(
+            [alternative.calendar_days for alternative in chosen], costs, name, colour, **marker
+        )
 
     def numbered(acceptable: bool, name: str, colour: str, symbol: str) -> style.Trace:
-        chosen = [way for way in ways if way.acceptable == acceptable]
+        chosen = [
+            alternative for alternative in alternatives if alternative.acceptable == acceptable
+        ]
         return points(chosen, name, colour, size=21, symbol=symbol) | {
             "mode": "markers+text",
-            "text": [str(ways.index(way) + 1) for way in chosen],
+            "text": [str(alternatives.index(alternative) + 1) for alternative in chosen],
             "textfont": {"color": "#ffffff"},
             "hoverinfo": "text",
             "hovertext": [
-                f"{way.name}<br>{words.hours(way)}<br>{words.days(way)} days,"
-                f" {style.as_text(display.money(way.summary.cost, currency))}"
-                for way in chosen
+                f"{alternative.name}<br>{words.hours(alternative)}"
+                f"<br>{words.days(alternative)} days,"
+                f" {style.as_text(display.money(alternative.summary.cost, currency))}"
+                for alternative in chosen
             ],
         }
 
-    unbeaten = [way for way in ways if ranking.is_unbeaten(way)]
+    unbeaten = [alternative for alternative in alternatives if ranking.is_unbeaten(alternative)]
     ring = {"size": 35, "symbol": "circle-open", "line": {"width": 2.5}}
     traces = [
         points(unbeaten, "No other beats it", style.SERIES[1], **ring) | {"hoverinfo": "skip"},
@@ -56,7 +61,7 @@ def cost_against_days(ranking: Ranking, display: Display) -> go.Figure:
             "tickformat": ",.0f",
             "range": [low - room, high + room],
         }
-    longest_days = max(way.calendar_days for way in ways)
+    longest_days = max(alternative.calendar_days for alternative in alternatives)
     days_range = [-0.04 * longest_days, 1.08 * longest_days]
     days_axis = style.axis("Days on site", range=days_range)
     return style.figure([t for t in traces if t["x"]], 380, xaxis=days_axis, yaxis=cost_axis)

@@ -1,9 +1,9 @@
 """The ways to do a job in sentences."""
 
 from scenarios.comparing import methods
+from scenarios.comparing.alternatives import Alternative, Ranking
 from scenarios.comparing.timetables import WORTH_FEWER_SHIFTS_SHARE
-from scenarios.comparing.ways import Ranking, Way
-from scenarios.planning.planning_words import limits_text
+from scenarios.planning.sentences import limits_text
 from scenarios.results import detours
 from scenarios.schema import clock
 from scenarios.schema.display import Display, duration
@@ -11,14 +11,17 @@ from scenarios.words import counted
 
 
 def answer(ranking: Ranking, display: Display) -> str:
-    best = ranking.ways[0]
+    best = ranking.alternatives[0]
     if not best.acceptable:
         return (
             f"No way keeps the limits. The least bad is {_in_a_sentence(best)}:"
             f" {_days_and_cost(best, display)}, with up to"
             f" {duration(best.summary.worst_delay_min)} of delay."
         )
-    quickest = min((way for way in ranking.ways if way.acceptable), key=lambda w: w.calendar_days)
+    quickest = min(
+        (alternative for alternative in ranking.alternatives if alternative.acceptable),
+        key=lambda w: w.calendar_days,
+    )
     if quickest is best:
         return (
             f"Within the limits, {_in_a_sentence(best)} is both cheapest and quickest:"
@@ -30,8 +33,8 @@ def answer(ranking: Ranking, display: Display) -> str:
     )
 
 
-def hours(way: Way) -> str:
-    table = way.timetable
+def hours(alternative: Alternative) -> str:
+    table = alternative.timetable
     start, end = table.start_min, table.start_min + table.shift_min
     if table.shifts == 1 or table.shift_min == clock.MINUTES_PER_DAY == table.starts_min[1] - start:
         last_min = table.starts_min[-1] + table.shift_min
@@ -45,15 +48,15 @@ def hours(way: Way) -> str:
     return f"{table.shifts} × {clock.text(start)}–{clock.text(end)} from {day}{a_week}"
 
 
-def days(way: Way) -> str:
-    return f"{way.calendar_days:.{1 if way.calendar_days >= 0.1 else 2}f}"
+def days(alternative: Alternative) -> str:
+    return f"{alternative.calendar_days:.{1 if alternative.calendar_days >= 0.1 else 2}f}"
 
 
-def keeps_the_limits(ranking: Ranking, way: Way) -> str:
-    if way.acceptable:
+def keeps_the_limits(ranking: Ranking, alternative: Alternative) -> str:
+    if alternative.acceptable:
         return "Yes"
-    verdict = "No" if way.load > 1 else "Not surely enough"
-    return verdict + " (least bad)" * ranking.is_least_bad(way)
+    verdict = "No" if alternative.load > 1 else "Not surely enough"
+    return verdict + " (least bad)" * ranking.is_least_bad(alternative)
 
 
 def assumptions(ranking: Ranking, display: Display) -> list[str]:
@@ -79,26 +82,38 @@ def assumptions(ranking: Ranking, display: Display) -> list[str]:
         "Figures are for a typical week, with the manual's night capacity from 20:00 to 06:00"
         " unless you state a capacity. The cost is that of drivers' time, not of the works.",
     ]
-    if any(way.scenario.closure[0].lane_width_m == work.narrow_width_m for way in ranking.ways):
+    if any(
+        alternative.scenario.closure[0].lane_width_m == work.narrow_width_m
+        for alternative in ranking.alternatives
+    ):
         width = work.narrow_width_m * display.unit("m").per_metric
         sentences.append(
             f"Narrow lanes of {width:.3g} {display.unit('m').label} keep one more lane open, from"
             f" any day, and work beside them goes at {work.narrow_pace_share:.0%} of the pace."
         )
-    if routed := next((way.scenario for way in ranking.ways if way.scenario.detour), None):
+    if routed := next(
+        (
+            alternative.scenario
+            for alternative in ranking.alternatives
+            if alternative.scenario.detour
+        ),
+        None,
+    ):
         made_up = " These figures are stand-ins: enter your own." * (scenario.detour is None)
         sentences.append(detours.in_words(routed, display) + made_up)
     return sentences
 
 
-def _within(period: methods.Period) -> str:
-    return f"{clock.text(60 * period.earliest_h)}–{clock.text(60 * period.latest_end_h)}"
+def _within(part_of_week: methods.PartOfWeek) -> str:
+    return (
+        f"{clock.text(60 * part_of_week.earliest_h)}–{clock.text(60 * part_of_week.latest_end_h)}"
+    )
 
 
-def _in_a_sentence(way: Way) -> str:
-    return f"“{way.name}”"
+def _in_a_sentence(alternative: Alternative) -> str:
+    return f"“{alternative.name}”"
 
 
-def _days_and_cost(way: Way, display: Display) -> str:
-    cost = display.money(way.summary.cost, way.summary.currency)
-    return f"{days(way)} days, and {cost} of drivers' time"
+def _days_and_cost(alternative: Alternative, display: Display) -> str:
+    cost = display.money(alternative.summary.cost, alternative.summary.currency)
+    return f"{days(alternative)} days, and {cost} of drivers' time"

@@ -22,12 +22,18 @@ def printed(capsys, *arguments):
 def test_a_job_on_real_counts_gets_its_ways_and_each_link_its_delay(real_data, tmp_path, capsys):
     (job := tmp_path / "job.toml").write_text(JOB)
     counts = real_data / "i94-westbound-2018.csv"
-    ways = printed(capsys, "compare", job, "--counts", counts)["variants"]
-    assert len(ways) >= 5
-    assert ways[0]["acceptable"]
-    assert not next(way for way in ways if way["name"] == "One lane, round the clock")["acceptable"]
-    for way in ways:
-        assert printed(capsys, "run", way["link"])["delay_veh_h"] == way["delay_veh_h"]
+    alternatives = printed(capsys, "compare", job, "--counts", counts)["variants"]
+    assert len(alternatives) >= 5
+    assert alternatives[0]["acceptable"]
+    assert not next(
+        alternative
+        for alternative in alternatives
+        if alternative["name"] == "One lane, round the clock"
+    )["acceptable"]
+    for alternative in alternatives:
+        assert (
+            printed(capsys, "run", alternative["link"])["delay_veh_h"] == alternative["delay_veh_h"]
+        )
 
 
 def test_the_ways_are_written_as_a_report_and_a_workbook(tmp_path, capsys):
@@ -37,5 +43,5 @@ def test_the_ways_are_written_as_a_report_and_a_workbook(tmp_path, capsys):
     assert "Each further lane closed adds 50%" in capsys.readouterr().out
     assert "Full closure, nights" in (tmp_path / "report.html").read_text()
     header, *rows = openpyxl.load_workbook(tmp_path / "comparison.xlsx")["Ways"].values
-    ways = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
-    assert ways["One lane, weekends"]["calendar_days"] == pytest.approx(7 / 24)
+    alternatives = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
+    assert alternatives["One lane, weekends"]["calendar_days"] == pytest.approx(7 / 24)

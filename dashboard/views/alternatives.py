@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from dashboard.exports import ways as exports
-from dashboard.figures.ways import TITLE, cost_against_days
-from dashboard.markup import ways as pieces
+from dashboard.exports import alternatives as exports
+from dashboard.figures.alternatives import TITLE, cost_against_days
+from dashboard.markup import alternatives as pieces
 from dashboard.sidebar import count_file, job
 from dashboard.ui import running, sharing, state
 from dashboard.ui.sheet import Download, Sheet
-from scenarios.comparing import ways_words as words
-from scenarios.comparing.ways import rank_ways
+from scenarios.comparing import alternative_sentences as words
+from scenarios.comparing.alternatives import rank_alternatives
 from scenarios.planning.week import counts_name
 from scenarios.schema.workspace import Workspace
 
@@ -24,12 +24,12 @@ def show(sheet: Sheet) -> None:
     if scenario.job is None:
         return
     with running.sweeper("Simulating each way from its first shift to its last…") as sweeper:
-        ranking = rank_ways(scenario, sweeper)
+        ranking = rank_alternatives(scenario, sweeper)
     with top:
         sheet.answer(words.answer(ranking, display))
     links = {
-        way.name: sharing.link_to(Workspace(scenario=way.scenario, view=sheet.view))
-        for way in ranking.ways
+        alternative.name: sharing.link_to(Workspace(scenario=alternative.scenario, view=sheet.view))
+        for alternative in ranking.alternatives
     }
     sheet.markup(pieces.table(ranking, display, links))
     sheet.aside(f"A way's name opens it as a scenario. {pieces.KEY}")

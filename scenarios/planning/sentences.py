@@ -8,7 +8,7 @@ from itertools import groupby
 from scenarios.planning.chart import Allowed
 from scenarios.planning.planner import Plan, Verdict, Window, ranked
 from scenarios.planning.variation import FEWEST_DAYS, Variation
-from scenarios.planning.windows import Job, day_of
+from scenarios.planning.windows import PlannedJob, day_of
 from scenarios.schema import clock
 from scenarios.schema.counted_days import CountedDays, Kind
 from scenarios.schema.display import Display, duration
@@ -22,7 +22,7 @@ def span(window: Window) -> str:
     return f"{window.day} {_hours(window)}"
 
 
-def own_day(job: Job) -> str:
+def own_day(job: PlannedJob) -> str:
     """Traffic that is not that of one of the week's days goes by its own name."""
     scenario = job.scenario
     if counted_on := date_of(scenario):
@@ -33,7 +33,7 @@ def own_day(job: Job) -> str:
     return "a typical weekday" if job.on_any_weekday else "the day simulated"
 
 
-def own_span(job: Job, window: Window) -> str:
+def own_span(job: PlannedJob, window: Window) -> str:
     day = own_day(job)
     return f"{day}{',' * (day not in clock.DAYS)} {_hours(window)}"
 
@@ -67,7 +67,7 @@ def chart_promise(plan: Planning, display: Display) -> str:
     return promise + " Half of all days are busier than that." * (plan.max_chance is None)
 
 
-def what_closes(job: Job, display: Display) -> str:
+def what_closes(job: PlannedJob, display: Display) -> str:
     closed, lanes = job.closure.closed_lanes(job.road_lanes), job.road_lanes
     if not closed:
         return f"none of the {lanes} lanes"
@@ -132,7 +132,7 @@ def verdict_sentence(verdict: Verdict, display: Display) -> str:
     )
 
 
-def answer(job: Job, window: Window, display: Display) -> str:
+def answer(job: PlannedJob, window: Window, display: Display) -> str:
     """May the scenario's own closure go ahead?"""
     safe = window.is_safe(job.scenario.plan)
     verdict = ("Yes" if safe else "No") + ", on assumed traffic" * window.assumed
@@ -143,7 +143,7 @@ def answer(job: Job, window: Window, display: Display) -> str:
     return f"{verdict}: {closing} {brings}."
 
 
-def odds_sentence(job: Job, window: Window) -> str:
+def odds_sentence(job: PlannedJob, window: Window) -> str:
     plan, weekday = job.scenario.plan, calendar.day_name[clock.DAYS.index(window.day)]
     weekday = "weekday" if job.on_any_weekday else weekday
     capacity = f"capacity varying by {plan.capacity_spread:.0%}"
