@@ -21,11 +21,11 @@ from scenarios.planning import planner
 from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.measuring import measure_window
 from scenarios.planning.windows import PlannedJob
-from scenarios.results.problem import problem_of
 from scenarios.results.store import Store
 from scenarios.schema.display import Display
 from scenarios.schema.editing import changed
 from scenarios.schema.files import DEFAULT_PRESET, preset, to_toml
+from scenarios.timeline.expand import expand
 from scenarios.traffic import read_counts
 
 
@@ -85,7 +85,9 @@ def five_minute_counts(years: int) -> bytes:
 
 def main() -> None:
     sizes = ({}, {"road.length_km": 400}, {"duration_min": 1200})
-    runs = [partial(simulate, problem_of(changed(SCENARIO, s)), skip_steady=False) for s in sizes]
+    runs = [
+        partial(simulate, expand(changed(SCENARIO, s)).problem, skip_steady=False) for s in sizes
+    ]
     base_s, long_road_s, long_time_s = medians_s(*runs, rounds=15)
     at_most("Ten times the road, every step", long_road_s / base_s, 12, "×")
     at_most("Ten times the duration, every step", long_time_s / base_s, 12, "×")

@@ -1,10 +1,10 @@
 """What the benchmarks are asked to do."""
 
-from scenarios.planning.counted import with_hours
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.files import DEFAULT_PRESET, preset
-from scenarios.traffic import week_from_daily_total
+from scenarios.timeline.from_counts import with_hours
+from scenarios.traffic import DAY_SHAPES
 
 # The closure's capacity is about SUMO's, which cannot be set.
 SCENARIO = check_scenario(
@@ -20,7 +20,8 @@ SCENARIO = check_scenario(
 )
 
 # A busy urban motorway, on which most daytime windows queue for hours: the planner's hard case.
-WEEK = week_from_daily_total(88_000, "urban-two-peaks")
+_SHAPE = DAY_SHAPES["urban-two-peaks"]
+WEEK = [88_000 * share for share in (*_SHAPE.weekday * 5, *_SHAPE.saturday, *_SHAPE.sunday)]
 WEEK = [round(flow * (1 + hour // 24 / 200)) for hour, flow in enumerate(WEEK)]  # no two days alike
 _WORKS = {
     "road.lanes": 3,

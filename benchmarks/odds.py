@@ -19,16 +19,16 @@ import pandas as pd
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning import planner
 from scenarios.planning.chart import Chart, lanes_chart
-from scenarios.planning.counted import with_counts
 from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.measuring import measure_window
 from scenarios.planning.windows import PlannedJob
-from scenarios.results.settling import settled
 from scenarios.results.store import Store
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import changed
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import expand
+from scenarios.timeline.from_counts import with_counts
 from scenarios.traffic import CountSeries, read_counts
 
 JOB = {
@@ -47,12 +47,14 @@ class Unseen:
         self, job: PlannedJob, hourly: pd.Series, mondays: pd.Index, sweeper: Sweeper
     ) -> None:
         self.job, self.hourly, self.mondays, self.sweeper = job, hourly, mondays, sweeper
-        self.road = settled(job.scenario).road.model_dump()
+        self.road = expand(job.scenario).plain.road.model_dump()
         self.random = np.random.default_rng(0)
 
     def broken(self, first_hour: int, lanes: Sequence[int]) -> list[bool]:
         """For each week that has these hours: does closing these lanes break the limit?"""
-        rows = self.sweeper.sweep(measure_window, list(self._days(first_hour, lanes)))
+        rows = self.sweeper.sweep(
+            measure_window, [expand(day).plain for day in self._days(first_hour, lanes)]
+        )
         limit_min = self.job.scenario.plan.max_delay_min
         return [(row["worst_delay_min"] or 0) > limit_min for row in rows]
 

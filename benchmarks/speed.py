@@ -28,9 +28,9 @@ from benchmarks.targets import at_least, at_most
 from engine.solver.loop import advance
 from engine.solver.run import simulate
 from scenarios.results import running
-from scenarios.results.problem import problem_of
 from scenarios.schema.editing import changed
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import expand
 
 # SUMO's capacities cannot be set. At this headway its open road carries about what ours does, and
 # its closure about what the others are given. The table shows how well.
@@ -119,12 +119,12 @@ def _laneflow(model: str) -> list[Contender]:
 
 def _engine(name: str, scenario: Scenario, skip_steady: bool) -> Contender:
     def solve(scenario: Scenario) -> tuple[Outcome, int]:
-        solution = simulate(problem_of(scenario), skip_steady=skip_steady)
+        solution = simulate(expand(scenario).problem, skip_steady=skip_steady)
         exited_veh = solution.passed_veh[:, :, -1].sum(axis=1).cumsum(dtype=float)
         return Outcome(solution.time_min, exited_veh, 0.0), solution.steps
 
     def work() -> object:
-        return simulate(problem_of(scenario), skip_steady=skip_steady)
+        return simulate(expand(scenario).problem, skip_steady=skip_steady)
 
     (closed, steps), (baseline, _) = solve(scenario), solve(changed(scenario, {"closure": []}))
     figures = _figures(PlannedJob.of(scenario), closed, baseline)
@@ -205,7 +205,7 @@ def _call_afresh(function: Callable[[], None], **environment: str) -> None:
 
 
 def print_vector_use() -> None:
-    simulate(problem_of(SCENARIO))
+    simulate(expand(SCENARIO).problem)
     floor.simulate(PlannedJob.of(SCENARIO), SCENARIO.cells, steps=3000)
     by_width: dict[str, list[str]] = {}
     for entry in (advance.compiled, floor.transmit):

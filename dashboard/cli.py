@@ -75,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     counts.add_argument("counts", metavar="FILE", help="CSV, TSV or xlsx")
     _add_reader_options(counts)
 
-    plan = command("plan", "find the hours in which the first closure is acceptable")
+    plan = command("plan", "find the hours in which a job is acceptable")
     _add_scenario(plan)
     plan.add_argument("--out", metavar="DIR", help="write report.html and plan.xlsx here")
     _add_base_url(plan)

@@ -6,9 +6,11 @@ from typing import Protocol
 
 from scenarios.results.queues import QUEUE_KMH, QUEUE_SHARE_OF_LIMIT
 from scenarios.results.result import Result, Summary
-from scenarios.schema import clock
 from scenarios.schema.display import Display, duration, rounded
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.describing import hours_label
+from scenarios.timeline.jobs import Shifts
 
 
 class Measured(Protocol):
@@ -44,7 +46,7 @@ def _money(value: float, result: Measured, display: Display) -> str:
 
 
 def _clock(value: float, result: Measured, display: Display) -> str:
-    return clock.text_with_day(result.scenario.start_min + value)
+    return Calendar.of(result.scenario).text(value)
 
 
 def _changes(value: float, result: Measured, display: Display) -> str:
@@ -68,8 +70,10 @@ class Measure:
         value = self.value(result)
         return "–" if value is None else self.format(value, result, display)
 
-    def explain(self, display: Display) -> str:
-        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh"))
+    def explain(self, display: Display, scenario: Scenario | None = None) -> str:
+        source = scenario and scenario.cost.source
+        rates = f" Those are from {source}." if source else ""
+        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh"), rates=rates)
 
     def change(self, result: Measured, reference: Measured, display: Display) -> str:
         """How a result differs from the reference, with a sign; nothing if they print the same."""
@@ -110,7 +114,7 @@ MEASURES = (
         "cost",
         "Cost to drivers",
         _money,
-        "The total delay, priced at the hourly rates for cars and trucks under “Costs”.",
+        "The total delay, priced at the hourly rates for cars and trucks under “Costs”.{rates}",
     ),
     Measure(
         "extra_co2_kg",
@@ -166,7 +170,7 @@ MEASURES = (
         "queue_discharge_veh_h",
         "Flow past the closure",
         _in_unit("veh_h"),
-        "The mean flow into the first closure while a queue stands before it.",
+        "The mean flow into the planned job's first closure while a queue stands before it.",
     ),
     Measure(
         "road_capacity_veh_h",
@@ -196,6 +200,24 @@ def measures_of(results: Iterable[Measured]) -> list[Measure]:
         measure
         for measure in MEASURES
         if not measure.occasional or any((measure.value(r) or 0) >= 0.5 for r in results)
+    ]
+
+
+def jobs_rows(result: Result, display: Display) -> list[list[str]]:
+    """A heading, and a row for each job with what it adds while the others are in place."""
+    shifts = Shifts(result.scenario)
+    return [
+        ["What each job adds", "When", "Longest queue", "Worst delay", "Total delay"],
+        *(
+            [
+                adds.name,
+                hours_label(shifts, job.lead_path),
+                display.length(adds.max_queue_km),
+                duration(adds.worst_delay_min),
+                f"{rounded(adds.delay_veh_h)} h",
+            ]
+            for job, adds in zip(shifts.jobs, result.summary.jobs, strict=True)
+        ),
     ]
 
 

@@ -27,7 +27,9 @@ def begin() -> subprocess.Popen | None:
 
 def finish(compiler: subprocess.Popen | None) -> None:
     try:
-        import_module("scenarios.planning.counted")  # with numba and pandas, the slowest imports
+        import_module(
+            "scenarios.timeline.from_counts"
+        )  # with numba and pandas, the slowest imports
         import_module("dashboard.plotly_script").packed()
         if compiler:
             compiler.wait()

@@ -15,10 +15,11 @@ from engine.solver.equilibrium import lane_equilibrium
 from engine.theory import kinetic, stability
 from scenarios.errors import InputError
 from scenarios.results.impacts import Progress
-from scenarios.results.problem import traffic_of, usual_dynamics
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.policies import POLICIES
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.jobs import job_to_plan
+from scenarios.timeline.problem import traffic_of, usual_dynamics
 
 # One-minute data of the Dutch A9 on 2 November 1994 (Dutch Ministry of Transport), in bins of
 # density: (vehicles/km, km/h).
@@ -74,7 +75,7 @@ def jam_front(scenario: Scenario) -> JamFront:
     arriving_veh_km = scenario.demand.density_veh_km or 0.0
     arriving_veh_h = float(np.interp(arriving_veh_km, density, flow))
     queued_veh_h, congested = (
-        capacity_veh_h(scenario.closure[0], scenario),
+        capacity_veh_h(job_to_plan(scenario).closure, scenario),
         slice(None, flow.argmax(), -1),
     )
     queued_veh_km = float(np.interp(queued_veh_h, flow[congested], density[congested]))

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
 from scenarios.schema.files import from_toml
+from scenarios.timeline.problem import road_capacity_veh_h
 from tests.roads import at, flow_past, road
 
 INPUTS = Path(__file__).parent / "samples" / "layouts"

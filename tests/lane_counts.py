@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import traffic_of
 from scenarios.schema.editing import changed
+from scenarios.timeline.problem import traffic_of
 from tests.roads import road
 
 SHARE_POINTS, SPEED_PERCENT = 5, 10  # the tolerances

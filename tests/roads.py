@@ -1,14 +1,14 @@
 """Scenarios that several tests share."""
 
-from scenarios.schema.checking import check_scenario
-from scenarios.schema.editing import changed
+from scenarios.schema.conversion import opened
+from scenarios.schema.editing import changed, changed_draft, to_draft
 
 
 def road(demand, lanes=2, length_km=15, limit_kmh=None, **more):
     """`demand` is one flow, or a profile."""
     profile = demand if isinstance(demand, list) else [[0, demand]]
     road = {"length_km": length_km, "lanes": lanes, "speed_limit_kmh": limit_kmh}
-    return check_scenario({"road": road, "demand": {"profile": profile}, **more})
+    return opened({"road": road, "demand": {"profile": profile}, **more})
 
 
 # An hour of 2,000 vehicles/h meets a closure that passes 1,500. By queueing theory 500 vehicles
@@ -24,7 +24,18 @@ RUSH = road(
 
 def rush(**changes):
     """With settings changed; in a keyword, __ stands for the dot of a path."""
-    return changed(RUSH, {path.replace("__", "."): value for path, value in changes.items()})
+    return changed(RUSH, _by_path(changes))
+
+
+def older(scenario, **changes):
+    """As a file from before `demand.repeat`, with these settings changed, is opened."""
+    draft = changed_draft(to_draft(scenario), _by_path(changes))
+    del draft["demand"]["repeat"], draft["demand"]["known_min"]
+    return opened(draft)
+
+
+def _by_path(changes):
+    return {path.replace("__", "."): value for path, value in changes.items()}
 
 
 def at(result, minute=None, km=None):

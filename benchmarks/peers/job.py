@@ -9,9 +9,10 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.inputs import Closure, Profile
-from scenarios.results.problem import problem_of, road_capacity_veh_h
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import expand
+from scenarios.timeline.problem import road_capacity_veh_h
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Job:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        problem, limit_kmh = problem_of(scenario), scenario.road.speed_limit_kmh
+        problem, limit_kmh = expand(scenario).problem, scenario.road.speed_limit_kmh
         if limit_kmh is None or len(problem.closures) != 1 or problem.closures[0].lanes[0] != 0:
             raise ValueError("A job needs a speed limit and one closure, on the slow side.")
         return cls(

@@ -11,9 +11,9 @@ from benchmarks.validation.references import Reference
 from benchmarks.validation.roads import MODELS, THREE_LANE_RUSH, TWO_LANE_RUSH, in_both_models
 from benchmarks.validation.rows import Check, Table, near
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import traffic_of
 from scenarios.schema.editing import changed
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.problem import traffic_of
 
 RUSHES = {"Two lanes": TWO_LANE_RUSH, "Three lanes": THREE_LANE_RUSH}
 _HEADINGS = ("Against", "Delay, veh-h", "Worst delay, min", "Gone at minute", "Longest queue, km")

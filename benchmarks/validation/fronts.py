@@ -9,8 +9,8 @@ from engine.arrays import Floats
 from engine.inputs import Dynamics, Model, Problem, Traffic
 from engine.solver.run import Solution, simulate
 from engine.theory import exact
-from scenarios.results.problem import usual_dynamics
 from scenarios.schema.policies import POLICIES
+from scenarios.timeline.problem import usual_dynamics
 
 MODELS = {"reduced": Model.REDUCED, "full": Model.FULL, "Burgers": Model.BURGERS}
 ONE_LANE = Traffic(1, POLICIES["paper"])

@@ -7,11 +7,11 @@ from benchmarks.validation.figures import COLOURS, EXPECTED, panels
 from benchmarks.validation.roads import MODELS, in_both_models
 from benchmarks.validation.rows import Check, Expected, Table
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import traffic_of
 from scenarios.results.result import Result
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
 from scenarios.schema.files import preset
+from scenarios.timeline.problem import traffic_of
 from tests.bottlenecks import after_a_stop, works
 from tests.roads import at, road
 
@@ -28,7 +28,7 @@ BLOCKED_ROAD = road(
 
 def table() -> Table:
     with panels("jams", 2) as (left, right):
-        _draw_ring(left, run(preset("stop-and-go-ring")))
+        _draw_ring(left, run(changed(preset("stop-and-go-ring"), {"road.truck_share": 0})))
         _draw_outflow(right)
     headings = ("", "Capacity drop, %", "Jam upstream, km/h", "At capacity, km/h")
     measured = [f"{low}–{high}" for low, high, _ in (DROP_PERCENT, WAVE_KMH, AT_CAPACITY_KMH)]

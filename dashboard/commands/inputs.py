@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from scenarios.errors import InputError
 from scenarios.paths import user_path
 from scenarios.schema import files, limits, links
-from scenarios.schema.checking import check_scenario
+from scenarios.schema.conversion import opened
+from scenarios.schema.demand import TYPICAL_WEEKDAY
 from scenarios.schema.editing import Draft, briefly
+from scenarios.schema.road import USUAL_TRUCK_SHARE
 from scenarios.schema.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -73,13 +75,18 @@ def read_scenario(args: Namespace) -> tuple[Scenario, list[str]]:
     if not args.counts:
         if args.day or args.series:
             raise InputError("--day and --series choose from a count file, so they need --counts.")
-        return check_scenario(draft), []
+        return opened(draft), []
 
-    from scenarios.planning import counted
+    from scenarios.timeline import from_counts
 
     counts = read_count_file(args)
-    series = counted.pick_series(counts, args.series)
-    scenario, notes = counted.with_counts(
-        draft, series, args.day or counted.TYPICAL_WEEKDAY, Path(args.counts).name
+    is_assumed = (
+        args.scenario in files.PRESETS and draft["road"].get("truck_share") == USUAL_TRUCK_SHARE
+    )
+    series = from_counts.pick_series(counts, args.series)
+    if is_assumed and series.truck_share is not None:  # an example's usual share gives way
+        del draft["road"]["truck_share"]
+    scenario, notes = from_counts.with_counts(
+        draft, series, args.day or TYPICAL_WEEKDAY, Path(args.counts).name
     )
     return scenario, [*counts.warnings, *notes]

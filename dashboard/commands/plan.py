@@ -19,7 +19,7 @@ from scenarios.schema.workspace import Workspace
 
 _SCENARIO_FILE = "report-scenario.toml"  # not scenario.toml, which may well be the user's input
 _SCENARIO_HEADING = b"# The scenario of report.html, which is too large for a link.\n"
-_NOT_PRINTED = ("start_min", "length_min", "capacity_factor", "simulated")
+_NOT_PRINTED = ("start_min", "length_min", "capacity_factor")
 
 
 def main(args: Namespace) -> None:
@@ -29,7 +29,7 @@ def main(args: Namespace) -> None:
         plan = planner.make_plan(job, sweeper)
     if args.out:
         _write_permit(plan, args)
-    warnings = [*job.notes, *words.odds_notes(scenario.plan, plan.windows), *notes]
+    warnings = [*job.notes, *words.odds_notes(scenario, plan.windows), *notes]
     if args.json:
         answer = words.week_sentence(plan, display)
         print_json({"answer": answer, **_findings(plan, args.base_url), "warnings": warnings})
@@ -70,7 +70,8 @@ def _findings(plan: Plan, base_url: str | None) -> dict[str, Any]:
         return times | measures | {"link": links.to_link(workspace, "", base_url)}
 
     return {
-        "own_window": row(plan.own.window, plan.job.scenario),
+        "own_window": row(plan.own.window, plan.job.scenario)
+        | {"answer": words.answer(plan.job, plan.own.window, Display())},
         "windows": [row(window) for window in plan.windows],
         "best": [
             row(v.window) | {"less_capacity": row(v.less), "more_capacity": row(v.more)}

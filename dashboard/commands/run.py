@@ -4,10 +4,16 @@ from argparse import Namespace
 
 from dashboard import measures
 from dashboard.commands.inputs import read_result, read_scenario
-from dashboard.commands.outputs import mention_first_compile, print_json, show_progress, write_files
+from dashboard.commands.outputs import (
+    mention_first_compile,
+    print_json,
+    print_table,
+    show_progress,
+    write_files,
+)
 from dashboard.exports import tables
 from scenarios.results import parquet
-from scenarios.results.headline import headline
+from scenarios.results.headline import headline, typical_week_note
 from scenarios.results.store import Store
 from scenarios.results.version import CODE_VERSION
 from scenarios.results.virtual_detectors import readings
@@ -30,12 +36,19 @@ def main(args: Namespace) -> None:
         write_files(args.out, contents, {"detectors.csv": _DETECTORS_HEADING})
 
     answer, warnings = headline(result, Display()), [*result.summary.warnings, *notes]
+    if args.out and not result.is_whole:
+        warnings.append(typical_week_note(result, "The files hold"))
     if args.json:
         print_json({**result.summary.model_dump(), "warnings": warnings, "answer": answer})
         return
     print(f"{scenario.name}\n{answer}\n")
     for measure in measures.measures_of([result]):
         print(f"  {measure.label:<26}{measure.text(result, Display())}")
+    if source := scenario.cost.source:
+        print(f"  {'Values of time':<26}{source}")
+    if len(result.summary.jobs) > 1:
+        print()
+        print_table(measures.jobs_rows(result, Display()))
     if result.made_by != CODE_VERSION:
         warnings.append(
             "These numbers were stored by another version of Laneflow. For today's, run the link"

@@ -35,7 +35,9 @@ def workbook(ranking: Ranking, display: Display, links: Mapping[str, str]) -> by
     sentences = [words.answer(ranking, display), *words.assumptions(ranking, display)]
     return tables.to_xlsx(
         {
-            "Ways": pd.DataFrame(records, dtype=object).drop(columns=["vehicles", "warnings"]),
+            "Ways": pd.DataFrame(records, dtype=object).drop(
+                columns=["vehicles", "warnings", "jobs"]
+            ),
             "Assumptions": pd.DataFrame({"Assumptions": [*sentences, *ranking.notes]}),
         }
     )

@@ -5,29 +5,29 @@ from collections.abc import Iterator
 from scenarios.planning import sentences as words
 from scenarios.planning.limits import agency_of
 from scenarios.planning.planner import Plan
-from scenarios.planning.week import counts_name
-from scenarios.planning.windows import PlannedJob, day_of
-from scenarios.results import detours
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.queues import QUEUE_KMH
 from scenarios.schema import clock
 from scenarios.schema.capacity import manual_capacity_veh_h
-from scenarios.schema.display import POLICY_LABELS, Display, duration
+from scenarios.schema.display import POLICY_LABELS, Display, duration, long_duration
 from scenarios.schema.planning import Cost
 from scenarios.schema.road import Closure, SpeedZone
-from scenarios.schema.traffic import week_start_min
+from scenarios.timeline import detours
+from scenarios.timeline.from_counts import source_text
+from scenarios.timeline.jobs import Event, events_by_path
 from scenarios.words import counted
 
 
 def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
     job, scenario = plan.job, plan.job.scenario
-    odds_notes = words.odds_notes(scenario.plan, plan.windows)
+    odds_notes = words.odds_notes(scenario, plan.windows)
     notes = dict.fromkeys((*job.notes, *odds_notes, *plan.own_result.summary.warnings))
     rows = [
         ("Road", _road(plan, display)),
         ("Closure", _closure(job, display)),
         ("Also there", "; ".join(_also_there(job, display))),
         ("Capacity", _capacity(plan, display)),
-        ("Traffic", _traffic(job)),
+        ("Traffic", _traffic(job, display)),
         ("Detour", detours.in_words(scenario, display) if scenario.detour else ""),
         ("Odds", _odds(plan)),
         ("Limits", _limits(plan, display)),
@@ -47,13 +47,15 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
 
 def _road(plan: Plan, display: Display) -> str:
     scenario, summary = plan.job.scenario, plan.own_result.summary
-    road = scenario.road
+    road = plan.job.bottlenecks.week.road
     lanes = counted(road.lanes, "lane") + "".join(
         f", {part.lanes} from {display.length(part.from_km)}"
         for part in scenario.cross_sections[1:]
     )
     limit = f"limit {display.amount(road.speed_limit_kmh, 'kmh')}, " if road.speed_limit_kmh else ""
     trucks = f"{road.truck_share:.0%} trucks at {road.truck_car_equivalents:g} cars each"
+    if scenario.demand.truck_share_profile:
+        trucks += ", varying by the hour"
     if not road.truck_share:
         trucks = "and no trucks, which would lower every capacity here"
     return (
@@ -67,7 +69,7 @@ def _closure(job: PlannedJob, display: Display) -> str:
     closure = job.closure
     text = (
         f"{words.what_closes(job, display).capitalize()}, {_where(closure, display)}, for"
-        f" {duration(closure.to_min - closure.from_min)}"
+        f" {long_duration(closure.to_min - closure.from_min)}"
     )
     if job.scenario.open_lanes(closure):
         text += f", with {closure.merge} merging"
@@ -80,33 +82,40 @@ def _where(event: Closure | SpeedZone, display: Display) -> str:
     return f"from {display.length(event.from_km)} to {display.length(event.to_km)}"
 
 
+def _named(name: str) -> str:
+    return f" “{name}”" if name else ""
+
+
 def _also_there(job: PlannedJob, display: Display) -> Iterator[str]:
     scenario = job.scenario
 
-    def when(event: Closure | SpeedZone) -> str:
-        if job.goes_with_it(event):
+    def when(path: str, event: Event) -> str:
+        if path in job.job.timed_parts:
             return "with the job"
-        if job.stands_throughout(event):
-            return "all week"
-        start_min = week_start_min(scenario) + event.from_min
-        return f"from {day_of(start_min)} {clock.text(start_min)}"
+        return (
+            "all week"
+            if job.around.stands_all_week(event)
+            else f"from {job.calendar.day_and_time(event.from_min)}"
+        )
 
-    for closure in scenario.closure[1:]:
-        lanes = counted(scenario.open_lanes(closure), "lane")
-        if closure.part_of_road:
-            start = clock.text(scenario.start_min + closure.from_min)
-            yield f"The road's own bottleneck {_where(closure, display)}, daily from {start}"
-        else:
-            yield f"A closure that leaves {lanes} {_where(closure, display)}, {when(closure)}"
-    for zone in scenario.speed_zone:
-        yield f"{display.amount(zone.limit_kmh, 'kmh')} {_where(zone, display)}, {when(zone)}"
-    for ramp in scenario.on_ramp:
+    for path, event in events_by_path(scenario).items():
+        if isinstance(event, SpeedZone):
+            limit = display.amount(event.limit_kmh, "kmh")
+            yield f"{limit} {_where(event, display)}, {when(path, event)}"
+        elif event.part_of_road:
+            start = clock.text(scenario.start_min + event.from_min)
+            yield f"The road's own bottleneck {_where(event, display)}, daily from {start}"
+        elif path != job.job.lead_path:
+            lanes = counted(scenario.open_lanes(event), "lane")
+            yield f"A closure that leaves {lanes} {_where(event, display)}, {when(path, event)}"
+    week = job.bottlenecks.week
+    for ramp in week.on_ramp:
         most = f"up to {max(flow for _, flow in ramp.profile):,.0f} vehicles/h"
-        yield f"On-ramp at {display.length(ramp.at_km)}, {most}"
+        yield f"On-ramp{_named(ramp.name)} at {display.length(ramp.at_km)}, {most}"
     for exit_ in scenario.off_ramp:
         most = f", at most {exit_.capacity_veh_h:,.0f} vehicles/h" if exit_.capacity_veh_h else ""
         share = max(share for _, share in exit_.shares)
-        yield f"Exit at {display.length(exit_.at_km)}, for {share:.0%}{most}"
+        yield f"Exit{_named(exit_.name)} at {display.length(exit_.at_km)}, for {share:.0%}{most}"
 
 
 def _capacity(plan: Plan, display: Display) -> str:
@@ -114,6 +123,7 @@ def _capacity(plan: Plan, display: Display) -> str:
     if not scenario.open_lanes(closure):
         return "Nothing passes the closure."
     used = f"{plan.own.window.capacity_veh_h:,.0f} vehicles/h while a queue stands"
+    used += f", with a factor of {closure.capacity_factor:g}" * (closure.capacity_factor != 1)
     if closure.capacity_veh_h is not None:
         manual = manual_capacity_veh_h(closure, scenario)
         return f"{used}, as entered. The Highway Capacity Manual would give {manual:,.0f}."
@@ -130,10 +140,13 @@ def _capacity(plan: Plan, display: Display) -> str:
     return f"{used}, by the Highway Capacity Manual, 6th edition ({inputs})."
 
 
-def _traffic(job: PlannedJob) -> str:
-    demand, name = job.scenario.demand, counts_name(job.scenario)
-    source = f"A typical week from {name}" if name else "The scenario's own"
+def _traffic(job: PlannedJob, display: Display) -> str:
+    scenario, demand = job.scenario, job.scenario.demand
+    name = source_text(scenario.plan.counts_name, demand) or "the scenario"
+    source = f"A typical week from {name}" if scenario.has_counts else "The scenario's own"
     where = "the closure" if demand.counted_at == "closure" else "the road's start"
+    if demand.counted_at_km is not None:
+        where = display.length(demand.counted_at_km)
     growth = f", with {demand.growth_share:.0%} growth" if demand.growth_share else ""
     diversion = (
         "Nobody takes another route unless the road is shut, which errs towards longer queues."
@@ -167,7 +180,7 @@ def _limits(plan: Plan, display: Display) -> str:
 
 
 def _cost(cost: Cost) -> str:
-    source = "Michigan DOT, 2012" if cost == Cost() else "as entered"
+    source = cost.source or "as entered"
     car, truck = (
         f"{cost.currency}{rate:,.2f}" if len(cost.currency) == 1 else f"{rate:,.2f} {cost.currency}"
         for rate in (cost.car_per_h, cost.truck_per_h)

@@ -62,7 +62,7 @@ def workbook(
     entries = comparison.entries
     links = {name: TOO_LONG if is_too_long(link) else link for name, link in links.items()}
     table = pd.DataFrame(record(comparison, e, links[e.name]) for e in comparison.ranked)
-    table = table.drop(columns=["vehicles", "warnings"]).round(2)
+    table = table.drop(columns=["vehicles", "warnings", "jobs"]).round(2)
     found = differences([entry.scenario for entry in entries], display)
     sentences = [verdict(comparison, display), *margins, *notes(comparison)]
     return to_xlsx(

@@ -146,13 +146,14 @@ def _axes(panel: Panel, scale: Scale) -> tuple[dict[str, Any], dict[str, Any]]:
     start_min = panel.clock_min[0]
     times = style.clock_times([start_min, start_min + scale.span_min])
     return (
-        style.clock_axis(scale.span_min) | {"range": times},
+        style.clock_axis(scale.span_min, panel.is_dated) | {"range": times},
         style.axis("Along the road", scale.distance.label, range=[0, scale.length]),
     )
 
 
 def _field_trace(panel: Panel, scale: Scale) -> style.Trace:
-    where = f"%{{x|%H:%M}} at %{{y:.1f}} {scale.distance.label}"
+    when = style.clock_axis(scale.span_min, panel.is_dated)["hoverformat"]
+    where = f"%{{x|{when}}} at %{{y:.1f}} {scale.distance.label}"
     return {
         "x": style.clock_times(panel.clock_min),
         "y": panel.position.astype(np.float32),

@@ -14,6 +14,7 @@ from scenarios.results.queues import QUEUE_KMH
 from scenarios.results.result import Field, Result
 from scenarios.schema.display import Display, Unit
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.jobs import Shifts
 from scenarios.words import counted
 
 QUANTITIES = {"density": "Density", "speed": "Speed", "flow": "Flow"}
@@ -28,7 +29,7 @@ Box = tuple[float, float, float, float]  # clock from and to, place from and to
 @dataclass(frozen=True)
 class Panel:
     title: str
-    clock_min: NDArray  # from midnight
+    clock_min: NDArray  # as `style.clock_times` takes them
     position: NDArray  # in the display's unit
     values: Field  # [time, position], in the display's unit; NaN where there is nothing to show
     closures: tuple[Box, ...]
@@ -37,6 +38,7 @@ class Panel:
         tuple[str, float], ...
     ] = ()  # ramps and changes in the lanes, with their place
     tail: tuple[float, float] | None = None  # of the longest queue: clock and place
+    is_dated: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,13 @@ def panel(result: Result, lane: int, quantity: str, display: Display, title: str
     """Of one lane, or for lane 0 the mean over the lanes."""
     scenario, per_km = result.scenario, display.unit("km").per_metric
     values = _field(result, lane, quantity) * display.unit(_UNIT_NAMES[quantity]).per_metric
-    start, end = scenario.start_min, scenario.run_min
+    start, shown, shifts = style.start_on_axis_min(scenario), result.period, Shifts(scenario)
     closures, beside = [], []
-    for closure in (c for c in scenario.closure if c.from_min < end and not c.part_of_road):
+    for number, closure in enumerate(scenario.closure):
         parts = [p.part for p in scenario.closed_along(closure) if lane in (0, *p.lanes)]
         stretches = [closure] if len(parts) == len(scenario.closed_along(closure)) else parts
-        for from_min, to_min in scenario.shifts_of(closure):
-            when = (start + from_min, start + min(to_min, end))
+        for period in () if closure.part_of_road else shifts.within(f"closure.{number}", shown):
+            when = period.later_by(start)
             closures += [(*when, s.from_km * per_km, s.to_km * per_km) for s in stretches]
             if not parts and lane <= scenario.lanes_at(closure.from_km):
                 beside.append((*when, closure.from_km * per_km, closure.to_km * per_km))
@@ -89,11 +91,12 @@ def panel(result: Result, lane: int, quantity: str, display: Display, title: str
         tuple(beside),
         tuple((name, km * per_km) for name, km in _landmarks(scenario)),
         tail and (start + tail[0], tail[1] * per_km),
+        scenario.start_date is not None,
     )
 
 
 def framed(panel: Panel, from_min: float, to_min: float) -> Panel:
-    """Only these minutes of its run."""
+    """Only these minutes, counted from its first."""
     first, last = panel.clock_min[0] + from_min, panel.clock_min[0] + to_min
     kept = (first <= panel.clock_min) & (panel.clock_min <= last)
     if kept.sum() < 2:
@@ -138,7 +141,7 @@ def _landmarks(scenario: Scenario) -> list[tuple[str, float]]:
 
 def _tail(result: Result) -> tuple[float, float] | None:
     """The minute of the longest queue, and the kilometre at which it then begins, 0 at least."""
-    if result.summary.max_queue_at_min is None or result.scenario.road.ring:
+    if not result.series.queue_km.any() or result.scenario.road.ring:
         return None
     time = int(result.series.queue_km.argmax())
     density, speed = result.density_veh_km[time : time + 1], result.speed_kmh[time : time + 1]

@@ -12,8 +12,8 @@ from scenarios.replay.corridor import SLOT_MIN
 from scenarios.replay.replaying import Replay
 from scenarios.replay.scoring import lane_shares, trips_min
 from scenarios.replay.smoothing import smoothed_kmh
-from scenarios.results.problem import positions_km
 from scenarios.schema.display import Display
+from scenarios.timeline.problem import positions_km
 
 _PLACES = 140
 _AROUND_QUEUES_MIN = 45

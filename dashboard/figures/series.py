@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 
 from dashboard.figures import style
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import traffic_of
 from scenarios.results.result import Result
 from scenarios.schema.display import Display, duration
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.problem import traffic_of
 
 _MOST_LINES = 4
 
@@ -47,23 +47,32 @@ def trip_times(labels: Sequence[str], results: Sequence[Result]) -> go.Figure:
     )
 
 
-def framed(chart: go.Figure, start_min: float, frame_min: tuple[float, float]) -> go.Figure:
-    """A chart by the clock, opened on these minutes of its run."""
-    chart.layout.xaxis.range = style.clock_times(np.add(start_min, frame_min))
+def framed(chart: go.Figure, result: Result, frame_min: tuple[float, float]) -> go.Figure:
+    """A chart by the clock, opened on these minutes from the result's first."""
+    chart.layout.xaxis.range = style.clock_times(np.add(_first_min(result), frame_min))
     return chart
 
 
+def _first_min(result: Result) -> float:
+    return style.start_on_axis_min(result.scenario) + result.period.from_min
+
+
+def _span_min(results: Sequence[Result]) -> float:
+    return max(result.period.length_min for result in results)
+
+
 def _same_clock(results: Sequence[Result]) -> bool:
-    return len({result.scenario.start_time for result in results}) == 1
+    """Whether one axis is true of all: of their clock times, and of their days if it names them."""
+    names_days = _span_min(results) > style.ONE_DAY_AXIS_MIN
+    return len({_first_min(r) if names_days else r.scenario.start_time for r in results}) == 1
 
 
 def _over_time(
     labels: Sequence[str], results: Sequence[Result], values: Sequence[np.ndarray]
 ) -> list[style.Trace]:
+    first_min, by_clock = _first_min(results[0]), _same_clock(results)
     times = [
-        style.clock_times(r.scenario.start_min + r.time_min)
-        if _same_clock(results)
-        else r.time_min / 60
+        style.clock_times(first_min + r.elapsed_min) if by_clock else r.elapsed_min / 60
         for r in results
     ]
     return style.rivals(list(zip(times, values, labels, strict=True)))
@@ -77,8 +86,7 @@ def _chart(
     levels: dict[str, float],
 ) -> go.Figure:
     """With its highest point marked, and a named line at each level."""
-    span_min = max(result.scenario.run_min for result in results)
-    by_clock = style.clock_axis(span_min)
+    by_clock = style.clock_axis(_span_min(results), bool(results[0].scenario.start_date))
     xaxis = by_clock if _same_clock(results) else style.axis("Time since the start", "hours")
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1}
     dotted = {"color": style.NEUTRAL, "width": 1.5, "dash": "dot"}
@@ -144,14 +152,14 @@ def counted_hours(hourly: pd.Series, dated: bool) -> go.Figure:
 
 
 def detector_readings(
-    readings: pd.DataFrame, scenario: Scenario, column: str, display: Display
+    readings: pd.DataFrame, result: Result, column: str, display: Display
 ) -> go.Figure:
     unit = display.unit(column)
     by_lane = readings.pivot_table(column, "time_min", "lane", dropna=False)
     groups = _lane_groups(int(readings.lane.max()), display)
     traces = [
         style.line(
-            style.clock_times(scenario.start_min + by_lane.index),
+            style.clock_times(style.start_on_axis_min(result.scenario) + by_lane.index),
             by_lane[lanes].mean(axis=1).to_numpy() * unit.per_metric,
             name,
             colour,
@@ -161,5 +169,5 @@ def detector_readings(
     ]
     label = column.partition("_")[0].capitalize()
     yaxis = style.axis(label, unit.label, rangemode="tozero", hoverformat=",.0f")
-    xaxis = style.clock_axis(scenario.run_min)
+    xaxis = style.clock_axis(result.period.length_min, bool(result.scenario.start_date))
     return style.figure(traces, xaxis=xaxis, yaxis=yaxis, hovermode="x", meta=style.BY_CLOCK)

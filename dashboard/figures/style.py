@@ -3,12 +3,18 @@
 import html
 import math
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.io.json import to_json_plotly
+
+from scenarios.schema.clock import MINUTES_PER_DAY
+from scenarios.schema.limits import WHOLE_RUN_MIN
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Calendar
 
 # From free to jammed. Each scale darkens steadily, so that it reads without colour vision too.
 JAM = ("#e3f1f6", "#f9e08a", "#f4a347", "#d9503f", "#9c1c4b", "#5c1049")
@@ -19,6 +25,8 @@ QUEUE = "#c43a4b"
 NEUTRAL = "#8793a0"
 CLOSED = "#6f7b87"
 BY_CLOCK = {"byClock": True}  # as its `meta`, gives a figure the cursor of the moving road
+ONE_DAY_AXIS_MIN = 36 * 60
+_FIRST_MONDAY = date(2001, 1, 1)
 
 Trace = dict[str, Any]
 Figures = Sequence[tuple[str, go.Figure]]  # each with its title
@@ -94,14 +102,22 @@ def as_text(text: str) -> str:
 
 
 def clock_times(minutes: ArrayLike) -> list[str]:
-    """Minutes from midnight as dates in a stand-in January, which plotly's time axes need."""
+    """Minutes from Monday 1 January 2001 as dates, which plotly's time axes need."""
     seconds = (np.asarray(minutes, float) * 60).round().astype("timedelta64[s]")
-    return np.datetime_as_string(np.datetime64("2001-01-01T00:00:00") + seconds).tolist()
+    return np.datetime_as_string(np.datetime64(_FIRST_MONDAY, "s") + seconds).tolist()
 
 
-def clock_axis(span_min: float) -> dict[str, Any]:
-    if span_min <= 36 * 60:
+def start_on_axis_min(scenario: Scenario) -> int:
+    """The start of its run in such minutes. Without a date, it lies in that first week."""
+    calendar = Calendar.of(scenario)
+    days = (calendar.monday - _FIRST_MONDAY).days if calendar.monday else 0
+    return days * MINUTES_PER_DAY + calendar.start_week_min
+
+
+def clock_axis(span_min: float, is_dated: bool = False) -> dict[str, Any]:
+    """Clock times for a day or so. A longer span also names its days."""
+    if span_min <= ONE_DAY_AXIS_MIN:
         return axis("Time", type="date", tickformat="%H:%M", hoverformat="%H:%M")
-    exact, day_ms = "day %-d %H:%M", 86_400_000
-    by_day = [{"dtickrange": [day_ms, None], "value": "day %-d"}]
+    day = "%a %-d %b" if is_dated else "%a" if span_min <= WHOLE_RUN_MIN else "%a, week %-W"
+    exact, by_day = f"{day} %H:%M", [{"dtickrange": [86_400_000, None], "value": day}]
     return axis("Time", type="date", tickformat=exact, tickformatstops=by_day, hoverformat=exact)

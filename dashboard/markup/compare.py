@@ -12,6 +12,7 @@ from scenarios.comparing.comparison import CRITERIA, Comparison, Entry
 from scenarios.comparing.contrast import differences
 from scenarios.schema.display import Display, rounded
 from scenarios.schema.links import is_too_long
+from scenarios.timeline.jobs import run_min
 
 EXPOSURE_NOTE = "Lane changes, speed differences and braking measure exposure, not crashes."
 _MOST_BAR_CHARTS = 4
@@ -66,7 +67,7 @@ def measures(comparison: Comparison, display: Display) -> list[Row]:
     entries, own_keys = comparison.entries, {measure.key for measure in MEASURES}
     first = comparison.pictured[0]
     # A longer run holds more vehicles, and so more travel time, whatever is closed.
-    lengths_differ = len({entry.scenario.run_min for entry in entries}) > 1
+    lengths_differ = len({run_min(entry.scenario) for entry in entries}) > 1
     unfair = {"total_time_veh_h"} if lengths_differ and comparison.measure == "delay" else set()
     rows = [
         Row(

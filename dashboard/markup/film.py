@@ -12,7 +12,6 @@ from scenarios.results.cells import cells_of_parts
 from scenarios.results.framing import frame_min
 from scenarios.results.queues import QUEUE_KMH
 from scenarios.results.result import Field, Result
-from scenarios.results.warnings import QUEUES_ANYWAY
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.display import Display
 
@@ -57,9 +56,9 @@ def film(result: Result, display: Display) -> dict[str, Any]:
 
     from_min, to_min = _loop_min(result)
     crossing_min = 60 * length_km / _TYPICAL_KMH
-    no_queue = "no added queue" if QUEUES_ANYWAY in result.summary.warnings else "no queue"
+    no_queue = "no added queue" if result.summary.queues_anyway else "no queue"
     return {
-        "minutes": result.time_min[times].round(2).tolist(),
+        "minutes": result.elapsed_min[times].round(2).tolist(),
         "notes": [
             f"queue {display.length(km)}" if km else no_queue
             for km in result.series.queue_km[times].tolist()
@@ -72,7 +71,8 @@ def film(result: Result, display: Display) -> dict[str, Any]:
         "dots": _packed(dots / most_dots),
         "mostDots": most_dots,
         "gone": dict(zip(gates, (gone[times].T / per_dot).round(1).tolist(), strict=True)),
-        "startMin": scenario.start_min,
+        "startMin": style.start_on_axis_min(scenario) + result.period.from_min,
+        "namesDays": result.period.length_min > style.ONE_DAY_AXIS_MIN,
         "loop": [from_min, to_min],
         "stillMin": _still_min(result),
         "minPerSecond": max(crossing_min / _CROSSING_S, (to_min - from_min) / _LONGEST_SHOW_S),
@@ -80,13 +80,11 @@ def film(result: Result, display: Display) -> dict[str, Any]:
 
 
 def _still_min(result: Result) -> float:
-    """The moment most worth seeing: the longest queue, or else the middle of the first closure."""
-    if result.summary.max_queue_at_min is not None:
-        return result.summary.max_queue_at_min
-    end_min = result.scenario.run_min
-    spells = ((c.from_min, c.to_min) for c in result.scenario.closure if c.from_min < end_min)
-    from_min, to_min = next(spells, (0, end_min))
-    return (from_min + min(to_min, end_min)) / 2
+    """The moment most worth seeing: the longest queue, or else the middle of the first works."""
+    if result.series.queue_km.any():
+        return float(result.elapsed_min[result.series.queue_km.argmax()])
+    periods = ((closure.from_min, closure.to_min) for closure in result.plain.closure)
+    return sum(next(periods, (0, result.period.length_min))) / 2
 
 
 def _loop_min(result: Result) -> tuple[float, float]:
@@ -99,7 +97,7 @@ def _loop_min(result: Result) -> tuple[float, float]:
 def _frames(result: Result) -> NDArray:
     """Indices of output times. The longest queue is among them, and so are the ends."""
     last = len(result.time_min) - 1
-    framed = np.minimum(np.searchsorted(result.time_min, _loop_min(result)), last)
+    framed = np.minimum(np.searchsorted(result.elapsed_min, _loop_min(result)), last)
     times = np.linspace(framed[0], framed[1], _FRAMES)
     if np.ptp(framed) < last:
         times = np.r_[times, np.linspace(0, last, _FRAMES_OUTSIDE)]

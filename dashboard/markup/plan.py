@@ -11,10 +11,10 @@ from dashboard.markup import asset, render
 from dashboard.markup.road import round_ticks
 from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan, Verdict, Window
-from scenarios.planning.windows import day_of
 from scenarios.results.result import Floats
 from scenarios.schema import clock
 from scenarios.schema.display import Display, duration, rounded
+from scenarios.timeline.calendar import day_name
 from scenarios.words import counted
 
 LinkTo = Callable[[Window], str]
@@ -64,7 +64,7 @@ def lanes_grid(plan: Plan) -> Markup:
         {
             "text": str(lanes),
             "kind": "no" if not lanes else "free" if lanes == most else "yes",
-            "title": f"{day_of(60 * hour)} {clock.text(60 * hour)}: {counted(lanes, 'lane')}",
+            "title": f"{day_name(60 * hour)} {clock.text(60 * hour)}: {counted(lanes, 'lane')}",
             "link": "",
             "assumed": plan.job.week.assumed[hour],
         }
@@ -82,7 +82,7 @@ def allowed_hours(plan: Plan, display: Display) -> Markup:
     for span in sorted(spans):
         start_min, end_min = 60 * span.first_hour, 60 * (span.first_hour + span.hours)
         same_day = start_min // clock.MINUTES_PER_DAY == end_min // clock.MINUTES_PER_DAY
-        until = "–" if same_day else f" to {day_of(end_min)} "
+        until = "–" if same_day else f" to {day_name(end_min)} "
         note = " (traffic assumed)" * job.week.assumes(start_min, end_min - start_min)
         by_day.setdefault(span.day, []).append(f"{span.start}{until}{clock.text(end_min)}{note}")
     return render("allowed", closing=words.what_closes(job, display), by_day=by_day)
@@ -154,7 +154,7 @@ def printed_chart(chart: TimeChart) -> Markup:
         closed=x(np.clip(chart.closed_min, first_min, last_min)),
         rows=[(y(tick), f"{tick:,g}") for tick in round_ticks(chart.top, 5)],
         columns=[
-            (x(t), clock.text(t) if t % clock.MINUTES_PER_DAY else day_of(t)) for t in ticks_min
+            (x(t), clock.text(t) if t % clock.MINUTES_PER_DAY else day_name(t)) for t in ticks_min
         ],
         lines=[(line, points(line)) for line in chart.lines],
     )

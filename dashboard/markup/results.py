@@ -7,7 +7,7 @@ from markupsafe import Markup
 from dashboard.figures.panels import Scale
 from dashboard.figures.style import round_ticks
 from dashboard.markup import render
-from dashboard.measures import measures_of
+from dashboard.measures import jobs_rows, measures_of
 from scenarios.results.result import Result
 from scenarios.schema.display import Display
 
@@ -25,6 +25,12 @@ def measures_table(labels: Sequence[str], results: Sequence[Result], display: Di
         for measure in measures_of(results)
     ]
     return render("table", header=["", *labels], rows=rows)
+
+
+def jobs_table(result: Result, display: Display) -> Markup:
+    """What each job adds to the same road with the other jobs in place."""
+    header, *rows = jobs_rows(result, display)
+    return render("table", header=header, rows=[[{"text": text} for text in row] for row in rows])
 
 
 def colour_key(scale: Scale, hint: str = "") -> Markup:

@@ -1,5 +1,6 @@
 """The drawing of the road: its lanes, closures, ramps and zones, with the queue at its longest."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ from markupsafe import Markup
 from dashboard.figures.style import round_ticks
 from dashboard.markup import render
 from dashboard.markup.film import SLOW_COLOURS, slowness
-from scenarios.results.detours import bypassed_closure
 from scenarios.results.result import Result
 from scenarios.schema import clock
 from scenarios.schema.display import Display
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.describing import hours_label
+from scenarios.timeline.detours import bypassed_closure
+from scenarios.timeline.jobs import Shifts
 
 __all__ = ["road_drawing", "road_values", "round_ticks"]
 
@@ -34,12 +37,17 @@ def road_values(result: Result, display: Display) -> dict[str, Any]:
     """What road.html needs, whether still or live."""
     scenario, unit = result.scenario, display.unit("km")
     length_km, beyond_km = scenario.road.length_km, result.summary.queue_beyond_start_km
+    shifts, shown = Shifts(scenario), result.period
     return {
         "scenario": scenario,
         "display": display,
         "tracks": max(part.tracks.stop for part in scenario.cross_sections),
         "strips": _strips(scenario),
         "clock": lambda minute: clock.text(scenario.start_min + minute),
+        "hours_label": partial(hours_label, shifts),
+        "stands": lambda path: [
+            list(p.later_by(-shown.from_min)) for p in shifts.within(path, shown)
+        ],
         "at": lambda km: f"{100 * km / length_km:.3f}%",
         "place": lambda km: f"{round(km * unit.per_metric, 2 if length_km < 3 else 1):g}",
         "ticks": [

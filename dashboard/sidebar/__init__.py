@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.sidebar import closures, count_file, extras, opening, rules, traffic
+from dashboard.sidebar import closures, count_file, extras, opening, ramp_traffic, rules, traffic
 from dashboard.ui.controls import fold, view_choice
 from dashboard.ui.state import Session
 from scenarios.schema.files import PRESETS, preset
@@ -35,6 +35,7 @@ def show(session: Session, notices: DeltaGenerator) -> None:
                     section(session)
     with notices:
         count_file.reading(session)
+        ramp_traffic.reading(session)
         count_file.ask_for_lanes(session)
 
 

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
+from dashboard.editing import placing
 from dashboard.sidebar import items, measures, places, shifts
 from dashboard.ui.controls import bound, fold, setting
 from dashboard.ui.state import Session
 from dashboard.ui.times import clock_inputs
-from scenarios.schema import placing
 from scenarios.schema.capacity import manual_capacity_veh_h
 from scenarios.schema.editing import field_at, value_at
-from scenarios.schema.traffic import covers_a_day
+from scenarios.timeline.typical_week import covers_a_day
 
 _SITE = ("barrier", "clearance_m", "night", "rural")
 
@@ -25,7 +25,7 @@ def _closure(session: Session, path: str) -> None:
     places.stretch(session, path)
     if covers_a_day(scenario) and not session.problem:
         with st.container(horizontal=True, gap="xsmall"):
-            clock_inputs(number, "sidebar")
+            clock_inputs(path, "sidebar")
     else:
         places.hours(session, path)
     is_own = value_at(session.draft, f"{path}.part_of_road")
@@ -40,7 +40,11 @@ def _closure(session: Session, path: str) -> None:
     manual = "By the manual"
     if not session.problem:
         manual = f"{manual_capacity_veh_h(scenario.closure[number], scenario):,.0f} (by the manual)"
+        if scenario.demand.truck_share_profile:
+            manual = f"About {manual[:-1]}, hourly)"
     setting(f"{path}.capacity_veh_h", placeholder=manual, step=50)
+    if value_at(session.draft, f"{path}.capacity_factor") != 1:
+        setting(f"{path}.capacity_factor")
     if (details := fold("What sets the capacity", path, type="compact")).open:
         with details:
             setting(f"{path}.kind")
@@ -48,6 +52,8 @@ def _closure(session: Session, path: str) -> None:
                 setting(f"{path}.{name}")
             setting(f"{path}.lane_width_m", placeholder="Full width", step=None)
             setting(f"{path}.crossover")
+            if value_at(session.draft, f"{path}.truck_share") is not None:
+                setting(f"{path}.truck_share")
             if not is_own:
                 setting(f"{path}.part_of_road")
             st.caption(f"Vehicles/h with these and your trucks: {manual.lower()}.")

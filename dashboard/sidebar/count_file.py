@@ -1,5 +1,6 @@
 """A count file as the traffic: load it, choose the day, and see what was understood."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 
@@ -11,20 +12,34 @@ from dashboard.ui.state import Session
 from dashboard.ui.text import plain
 from dashboard.ui.uploads import Upload, traffic_file_uploader
 from scenarios import words
-from scenarios.planning import counted
-from scenarios.planning.week import counts_name
-from scenarios.results.settling import lanes_to_carry, peak_veh_h
 from scenarios.schema import clock, limits
-from scenarios.schema.editing import Draft, changed_draft
-from scenarios.schema.traffic import date_of, from_midnight, weekday_of
+from scenarios.schema.demand import TYPICAL_WEEKDAY
+from scenarios.schema.editing import Draft, changed, to_draft
+from scenarios.schema.road import USUAL_TRUCK_SHARE
+from scenarios.timeline import from_counts
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.counted_peak import lanes_to_carry
+from scenarios.timeline.moving import from_midnight
+from scenarios.timeline.traffic import Traffic
 from scenarios.traffic import CountOptions, Counts, CountSeries, read_counts
+
+FILE_HELP = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
 
 
 class CountUpload(Upload[Counts]):
     series_number = 0
-    day = counted.TYPICAL_WEEKDAY
+    day = TYPICAL_WEEKDAY
     notes: tuple[str, ...] = ()
     counts_name = ""  # as the scenario has it while it uses this file
+    path = ""  # of the on-ramp that it is for, if not for the main road
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> "CountUpload":
+        upload = cls(
+            name, data, lambda content, answers: read_counts(content, CountOptions(**answers))
+        )
+        upload.read()
+        return upload
 
     @property
     def series(self) -> CountSeries | None:
@@ -34,15 +49,14 @@ class CountUpload(Upload[Counts]):
     @property
     def days(self) -> list[str]:
         dates = self.series.dates() if self.series else []
-        return [counted.TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
+        return [TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
 
 
 def file_box(session: Session, key: str = "") -> None:
     """It starts anew when the counts go, so that it never shows a file that is not in use."""
     _in_use(session)
-    about = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
     key += f"count_file.{session.uploads.get('dropped', 0)}"
-    traffic_file_uploader("Count file", key, partial(_load, session), about)
+    traffic_file_uploader("Count file", key, partial(_load, session), FILE_HELP)
 
 
 def uploader(session: Session) -> None:
@@ -51,23 +65,33 @@ def uploader(session: Session) -> None:
     if upload is None or upload.content is None:
         return
 
-    def choose(name: str, value: object) -> None:
-        setattr(upload, name, value)
+    def choose(day: str) -> None:
+        upload.day = day
         _apply(session, upload)
 
-    names = [series.name for series in upload.content.series]
+    series_picker(upload, partial(_apply, session, upload))
+    upload.day = _day_in_use(session) if upload.counts_name else upload.day
+    tied = bound("count_day", upload.day, choose)
+    st.selectbox("Day to simulate", upload.days, format_func=_day_text, **tied)
+
+
+def series_picker(upload: CountUpload, then: Callable[[], None], key: str = "") -> None:
+    names = [series.name for series in upload.content.series] if upload.content else []
+
+    def choose(number: int) -> None:
+        upload.series_number = number
+        then()
+
     if len(names) > 1:
+        # The names are part of the key, since a widget remembers its choice by the label.
         tied = bound(
-            "count_series",
+            f"{key}count_series:{hash(tuple(names))}",
             min(upload.series_number, len(names) - 1),
-            partial(choose, "series_number"),
+            choose,
         )
         st.selectbox(
             "Station and direction", range(len(names)), format_func=names.__getitem__, **tied
         )
-    upload.day = _day_in_use(session) if upload.counts_name else upload.day
-    tied = bound("count_day", upload.day, partial(choose, "day"))
-    st.selectbox("Day to simulate", upload.days, format_func=_day_text, **tied)
 
 
 def paste_box(session: Session) -> None:
@@ -84,11 +108,13 @@ def paste_box(session: Session) -> None:
 
 def reading(session: Session) -> None:
     """In the main area: what the reader made of the file, and the means to correct it."""
-    upload = _in_use(session)
-    if upload is None:
-        return
-    series, then = upload.series, partial(_apply, session, upload)
-    label = f"Counts from {upload.name}: " + (
+    if upload := _in_use(session):
+        reading_fold(upload, "Counts", partial(_apply, session, upload))
+
+
+def reading_fold(upload: CountUpload, title: str, then: Callable[[], None]) -> None:
+    series = upload.series
+    label = f"{title} from {upload.name}: " + (
         f"{series.hourly.count():,} hours read. Check or correct the reading"
         if series
         else "not in use yet"
@@ -105,14 +131,15 @@ def reading(session: Session) -> None:
 def ask_for_lanes(session: Session) -> None:
     """Counts that the road cannot have carried make every answer absurd, so this comes first."""
     scenario = session.workspace.scenario
-    if not counts_name(scenario) or scenario.road.lane_capacity_veh_h:
+    if not scenario.has_counts or scenario.road.lane_capacity_veh_h:
         return
-    fewest = lanes_to_carry(scenario)
+    peak_veh_h = Traffic(scenario).peak_veh_h
+    fewest = lanes_to_carry(peak_veh_h)
     if not scenario.most_lanes < fewest <= limits.LANES:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="lanes"):
         st.markdown(
-            f"The counts reach {peak_veh_h(scenario):,.0f} vehicles/h, too many for"
+            f"The counts reach {peak_veh_h:,.0f} vehicles/h, too many for"
             f" {words.counted(scenario.most_lanes, 'lane')}."
             " **How many has your road, in this direction?**",
             width="content",
@@ -123,16 +150,19 @@ def ask_for_lanes(session: Session) -> None:
 
 def whole_day_draft(session: Session) -> Draft:
     """Ready for other traffic. A truck share that came with the last file leaves with it."""
-    changes: dict[str, object] = {"road.ring": False, "demand.start_day": None}
-    if session.draft["road"]["truck_share"] == session.trucks_from_file:
-        changes["road.truck_share"] = 0
-    return changed_draft(from_midnight(session.draft), changes)
+    scenario = from_midnight(session.workspace.scenario)
+    changes: dict[str, object] = {}
+    if scenario.road.truck_share == session.trucks_from_file:
+        changes["road.truck_share"] = USUAL_TRUCK_SHARE
+    draft = to_draft(changed(scenario, changes))
+    draft["road"]["ring"] = False
+    return draft
 
 
 def _in_use(session: Session) -> CountUpload | None:
     """The loaded file, until the scenario takes its traffic from somewhere else."""
     upload = session.uploads.get("counts")
-    if upload is None or counts_name(session.workspace.scenario).endswith(upload.counts_name):
+    if upload is None or upload.counts_name in ("", session.workspace.scenario.plan.counts_name):
         return upload
     session.uploads |= {"counts": None, "dropped": session.uploads.get("dropped", 0) + 1}
     return None
@@ -140,17 +170,13 @@ def _in_use(session: Session) -> CountUpload | None:
 
 def _day_in_use(session: Session) -> str:
     scenario = session.workspace.scenario
-    weekday = weekday_of(scenario)
-    named = counted.TYPICAL_WEEKDAY if weekday is None else clock.DAYS[weekday]
-    return str(date_of(scenario) or named)
+    calendar = Calendar.of(scenario)
+    named = clock.DAYS[calendar.weekday] if calendar.names_its_day else TYPICAL_WEEKDAY
+    return scenario.demand.counted_day or named
 
 
 def _load(session: Session, name: str, data: bytes) -> None:
-    def read(content: bytes, answers: dict) -> Counts:
-        return read_counts(content, CountOptions(**answers))
-
-    upload = session.uploads["counts"] = CountUpload(name, data, read)
-    upload.read()
+    upload = session.uploads["counts"] = CountUpload.of(name, data)
     _apply(session, upload)
 
 
@@ -158,13 +184,16 @@ def _apply(session: Session, upload: CountUpload) -> None:
     if upload.series is None:
         return
     if upload.day not in upload.days:
-        upload.day = counted.TYPICAL_WEEKDAY
+        upload.day = TYPICAL_WEEKDAY
     draft = whole_day_draft(session)
+    draft["demand"]["start_day"] = None  # the chosen day gives it
     if upload.series.truck_share is not None:
-        del draft["road"]["truck_share"]
+        del draft["road"]["truck_share"], draft["demand"]["truck_share_profile"]
+    if draft["plan"]["counts_name"] != from_counts.counts_name(upload.name, upload.series):
+        draft["plan"]["months"] = []  # that season was chosen for other counts
     if not draft["plan"]["counted_days"]:
         del draft["plan"]["carry_peak"]
-    scenario, notes = counted.with_counts(draft, upload.series, upload.day, upload.name)
+    scenario, notes = from_counts.with_counts(draft, upload.series, upload.day, upload.name)
     upload.notes, upload.counts_name = tuple(notes), scenario.plan.counts_name
     if upload.series.truck_share is not None:
         session.trucks_from_file = scenario.road.truck_share
@@ -172,6 +201,6 @@ def _apply(session: Session, upload: CountUpload) -> None:
 
 
 def _day_text(day: str) -> str:
-    if day == counted.TYPICAL_WEEKDAY or day in clock.DAYS:
-        return f"A {counted.day_label(day)}"
+    if day == TYPICAL_WEEKDAY or day in clock.DAYS:
+        return f"A {from_counts.day_label(day)}"
     return f"{day} ({clock.DAYS[date.fromisoformat(day).weekday()]})"

@@ -8,9 +8,9 @@ from dashboard.ui.controls import acting, bound, setting
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
 from scenarios.planning import sentences as words
-from scenarios.planning.counted import without_counts
 from scenarios.planning.variation import Variation
 from scenarios.schema.counted_days import CountedDays, Kind
+from scenarios.timeline.from_counts import without_counts
 
 
 def remove_button(session: Session) -> None:
@@ -38,5 +38,4 @@ def season_and_growth(session: Session) -> None:
             setting(f"plan.{name}")
             st.caption(", ".join(words.dates_of(variation.days, kind)) or "None were found.")
         st.caption(plain(words.days_sentence(variation)))
-    setting("demand.counted_at")
     setting("plan.carry_peak")

@@ -2,12 +2,15 @@
 
 import streamlit as st
 
-from dashboard.sidebar import items, measures, places, shifts
+from dashboard.editing import placing
+from dashboard.sidebar import items, measures, places, ramp_traffic, shifts, trucks
 from dashboard.sidebar.steps import steps_table
-from dashboard.ui.controls import bound, fold, setting
+from dashboard.ui.controls import acting, bound, fold, setting
 from dashboard.ui.state import Session
-from scenarios.schema import limits, placing
+from scenarios.schema import limits
 from scenarios.schema.editing import value_at
+from scenarios.schema.planning import CURRENT_RATES
+from scenarios.schema.table import NAME_CHARACTERS
 
 
 def road(session: Session) -> None:
@@ -28,7 +31,7 @@ def road(session: Session) -> None:
     if (more := fold("Name, trucks and capacity", type="compact")).open:
         with more:
             setting("name", max_chars=200)
-            setting("road.truck_share")
+            trucks.share(session, key="road.")
             setting("road.truck_overtaking_ban")
             capacity = "The model's own"
             setting("road.lane_capacity_veh_h", placeholder=capacity, step=50)
@@ -52,9 +55,10 @@ def ramps_and_zones(session: Session) -> None:
 
 
 def _on_ramp(session: Session, path: str) -> None:
+    setting(f"{path}.name", max_chars=NAME_CHARACTERS)
     setting(f"{path}.at_km", step=0.1)
     setting(f"{path}.length_m", step=50)
-    steps_table(session, f"{path}.profile", value_at(session.draft, f"{path}.profile"))
+    ramp_traffic.show(session, path)
     measures.meter(session, path)
 
 
@@ -64,6 +68,7 @@ def _off_ramp(session: Session, path: str) -> None:
     def vary(on: bool) -> None:
         session.edit({f"{path}.share_profile": [[0, ramp["share"]]] if on else None})
 
+    setting(f"{path}.name", max_chars=NAME_CHARACTERS)
     setting(f"{path}.at_km", step=0.1)
     if ramp["share_profile"]:
         steps_table(session, f"{path}.share_profile", ramp["share_profile"])
@@ -94,4 +99,12 @@ def costs(session: Session) -> None:
     setting("cost.currency", max_chars=8)
     setting("cost.car_per_h")
     setting("cost.truck_per_h")
-    st.caption("The rates to start with are Michigan's of 2012, in US dollars.")
+    cost = session.workspace.scenario.cost
+    st.caption(
+        f"These rates are from {cost.source}, in US dollars."
+        if cost.source
+        else "These are your own rates."
+    )
+    if cost != CURRENT_RATES:
+        current = acting(session.edit, {"cost": CURRENT_RATES.model_dump()})
+        st.button(f"Use the rates of {CURRENT_RATES.source}", type="tertiary", on_click=current)

@@ -4,10 +4,10 @@ import streamlit as st
 
 from dashboard.ui.controls import acting, bound, file_input
 from dashboard.ui.state import Session
-from scenarios.planning.counted import with_counts_of
 from scenarios.results import parquet
 from scenarios.schema import files, links
 from scenarios.schema.miles import to_round_miles
+from scenarios.timeline.from_counts import with_counts_of
 
 
 def presets(session: Session) -> None:

@@ -5,10 +5,11 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.editing import placing
 from dashboard.ui.controls import bound, setting
 from dashboard.ui.state import Session
 from scenarios.errors import InputError
-from scenarios.schema import clock, limits, placing
+from scenarios.schema import clock, limits
 from scenarios.schema.editing import value_at
 
 
@@ -53,7 +54,7 @@ def hours(session: Session, path: str) -> None:
             )
         elif from_min >= to_min:
             to_min = from_min + ends[1] - ends[0]
-        longer_min = min(to_min + 60, limits.DURATION_MIN) if to_min > run_min else run_min
+        longer_min = min(to_min + 60, limits.RUN_MIN) if to_min > run_min else run_min
         session.edit(
             {**placing.retimed(session.draft, path, from_min, to_min), "duration_min": longer_min}
         )

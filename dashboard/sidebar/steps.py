@@ -9,37 +9,45 @@ import streamlit as st
 
 from dashboard.ui.controls import acting
 from dashboard.ui.state import Session
-from scenarios.planning.counted import week_after_edit
-from scenarios.planning.week import altered
 from scenarios.schema import clock
 from scenarios.schema.table import MOST_VEH_H
+from scenarios.timeline.calendar import Calendar, day_name
+from scenarios.timeline.from_counts import typed_over
 
 Steps = Sequence[Sequence[float]]
-_TIME, _FLOW = "From", "Vehicles/h"
-_SHARE = ("Leaving (%)", 100, 100)  # the label, the most, and what 1 is shown as
+_DAY, _TIME, _FLOW = "Day", "From", "Vehicles/h"
+# By the profile's key: the label, the most, and what 1 is shown as.
+_VALUES = {
+    "profile": (_FLOW, MOST_VEH_H, 1),
+    "share_profile": ("Leaving (%)", 100, 100),
+    "truck_share_profile": ("Trucks (%)", 100, 100),
+}
 
 
 def steps_table(session: Session, path: str, profile: Steps) -> None:
-    start_min = session.workspace.scenario.start_min
+    scenario = session.workspace.scenario
+    start_min = Calendar.of(scenario).start_week_min
     key = f"{path}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
-    label, most, shown_per = _SHARE if path.endswith("share_profile") else (_FLOW, MOST_VEH_H, 1)
+    label, most, shown_per = _VALUES[path.rpartition(".")[2]]
     rows = [(minute, round(value * shown_per, 6)) for minute, value in profile]
+    holds_a_week = scenario.demand.repeat == "weekly" and scenario.demand.known_min is None
 
     def report() -> None:
         steps = edited_steps(rows, st.session_state[key], start_min)
-        if steps is None:
-            return
-        steps = [[minute, round(value / shown_per, 6)] for minute, value in steps]
-        changes: dict[str, Any] = {path: steps}
-        if path == "demand.profile":
-            changes["plan.week_veh_h"] = week_after_edit(session.workspace.scenario, steps)
-            changes["demand.source"] = altered(session.draft["demand"]["source"])
-        session.edit(changes)
+        if steps is not None:
+            steps = [[minute, round(value / shown_per, 6)] for minute, value in steps]
+            session.edit(typed_over(scenario, path, steps))
 
-    times = [datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile]
+    table: dict[str, list[Any]] = {}
+    if holds_a_week or profile[-1][0] >= clock.MINUTES_PER_DAY:
+        table[_DAY] = [day_name(start_min + minute) for minute, _ in profile]
+    table[_TIME] = [
+        datetime.time.fromisoformat(clock.text(start_min + minute)) for minute, _ in profile
+    ]
     st.data_editor(
-        pd.DataFrame({_TIME: times, _FLOW: [float(flow) for _, flow in rows]}),
+        pd.DataFrame(table | {_FLOW: [float(flow) for _, flow in rows]}),
         column_config={
+            _DAY: st.column_config.SelectboxColumn(options=clock.DAYS, required=True),
             _TIME: st.column_config.TimeColumn(format="HH:mm", step=60, required=True),
             _FLOW: st.column_config.NumberColumn(label, min_value=0, max_value=most, required=True),
         },
@@ -51,11 +59,12 @@ def steps_table(session: Session, path: str, profile: Steps) -> None:
     )
 
 
-def edited_steps(profile: Steps, edits: dict[str, Any], start_min: int) -> Steps | None:
+def edited_steps(profile: Steps, edits: dict[str, Any], start_week_min: int) -> Steps | None:
     """The profile after the editor's changes, or None while a row is half typed.
 
-    A time before the run's start means the next day.
+    Where no day is given, a time before the run's start means the next day.
     """
+    day_min = clock.MINUTES_PER_DAY
     rows: list[dict[str, Any]] = [{"minute": minute, _FLOW: flow} for minute, flow in profile]
     for number, changes in edits["edited_rows"].items():
         rows[int(number)] |= changes
@@ -64,9 +73,12 @@ def edited_steps(profile: Steps, edits: dict[str, Any], start_min: int) -> Steps
     for row in (*kept, *edits["added_rows"]):
         minute = row.get("minute")
         if row.get(_TIME):
-            day_min = (minute or 0) // clock.MINUTES_PER_DAY * clock.MINUTES_PER_DAY
-            minute = day_min + (clock.parse(row[_TIME][:5]) - start_min) % clock.MINUTES_PER_DAY
+            since_start_min = (clock.parse(row[_TIME][:5]) - start_week_min) % day_min
+            minute = (minute or 0) // day_min * day_min + since_start_min
         if minute is None or row.get(_FLOW) is None:
             return None
+        if row.get(_DAY):
+            days_later = clock.DAYS.index(row[_DAY]) - (start_week_min + minute) // day_min
+            minute = (minute + days_later * day_min) % clock.WEEK_MIN
         steps[minute] = row[_FLOW]
     return [list(step) for step in sorted(steps.items())] or [[0, 0]]

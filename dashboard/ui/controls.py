@@ -18,6 +18,8 @@ OnChange = Callable[[Any], object]
 _OPTION_LABELS = POLICY_LABELS | {
     "works": "Road works",
     "cones": "Cones or drums",
+    "daily": "Each day",
+    "weekly": "Each week",
     "metric": "km",
     "us": "miles",
 }

@@ -2,17 +2,20 @@
 
 import streamlit as st
 
+from dashboard.editing.jobs import chosen_to_plan
+from dashboard.sidebar import trucks
 from dashboard.sidebar.closures import lanes_closed
 from dashboard.ui.controls import bound, fold, setting
 from dashboard.ui.state import Session
 from dashboard.ui.times import clock_inputs
 from scenarios.planning import limits
 from scenarios.planning import sentences as words
-from scenarios.planning.counted import with_job_times
-from scenarios.planning.windows import LONGEST_JOB_MIN, PlannedJob
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY
+from scenarios.schema.limits import RUN_MIN
 from scenarios.schema.workspace import View
+from scenarios.timeline.jobs import own_period
 
 _OWN_LIMITS = "Your own limits"
 _CHANCES = (None, 0.2, 0.1, 0.05, 0.01)
@@ -32,11 +35,12 @@ def follow_stored_day(session: Session) -> bool:
 def question(session: Session, job: PlannedJob) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="question"):
         if not session.problem:
+            _which_job(session, job)
             _day(session, job)
-            clock_inputs(0, "plan")
+            clock_inputs(job.job.lead_path, "plan")
             _length(session, job)
-            lanes_closed(session, "closure.0", "plan.")
-        setting("road.truck_share", key="plan.", width=95)
+            lanes_closed(session, job.job.lead_path, "plan.")
+        trucks.share(session, key="plan.", width=95)
         agency(session)
         _how_sure(session)
     if (more := fold("Change the limits and the odds", type="compact")).open:
@@ -57,6 +61,15 @@ def _move_to(session: Session, job: PlannedJob, day: int) -> None:
     session.use(job.moved(day * MINUTES_PER_DAY + job.start_min % MINUTES_PER_DAY))
 
 
+def _which_job(session: Session, job: PlannedJob) -> None:
+    jobs = {each.name: each for each in job.shifts.jobs if each.closes}
+    if len(jobs) > 1:
+        tied = bound(
+            "job.name", job.job.name, lambda name: session.edit(chosen_to_plan(jobs[name]))
+        )
+        st.selectbox("Job", jobs, width=175, help="The others keep their own times.", **tied)
+
+
 def _day(session: Session, job: PlannedJob) -> None:
     """Traffic that is not one of the week's days is on offer only while it is in use."""
     own = words.own_day(job)
@@ -66,12 +79,15 @@ def _day(session: Session, job: PlannedJob) -> None:
 
 
 def _length(session: Session, job: PlannedJob) -> None:
-    def report(hours: float) -> None:
-        session.use(with_job_times(job.scenario, 0, job.start_min % MINUTES_PER_DAY, 60 * hours))
+    lead = own_period(job.job.closure)
 
-    tied = bound("job.hours", max(round(job.length_min / 60, 2), 0.05), report)
-    most = LONGEST_JOB_MIN / 60
-    st.number_input("Length (hours)", 0.05, most, step=1.0, format="%g", width=110, **tied)
+    def report(hours: float) -> None:
+        session.use(
+            job.with_hours(job.calendar.week_min(lead.from_min) % MINUTES_PER_DAY, 60 * hours)
+        )
+
+    tied = bound("job.hours", max(round(lead.length_min / 60, 2), 0.05), report)
+    st.number_input("Length (hours)", 0.05, RUN_MIN / 60, step=1.0, format="%g", width=110, **tied)
 
 
 def agency(session: Session) -> None:

@@ -4,6 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
+from dashboard.editing import placing
 from dashboard.markup import asset
 from dashboard.markup.stage import stage
 from dashboard.ui import state
@@ -11,7 +12,6 @@ from dashboard.ui.controls import acting, stored
 from dashboard.ui.sheet import Sheet
 from scenarios.errors import InputError
 from scenarios.results.result import Result
-from scenarios.schema import placing
 from scenarios.schema.checking import check
 from scenarios.schema.display import Display
 from scenarios.schema.editing import Changes, Draft, changed

@@ -23,7 +23,7 @@ def in_force(session: Session) -> Workspace:
     workspace = session.workspace
     if workspace.variants:
         return workspace
-    example = next(iter(ready_made(workspace.scenario, session.display).values()))()
+    example = next(iter(ready_made(workspace.scenario).values()))()
     return workspace.model_copy(update={"variants": example, "editing": None})
 
 
@@ -33,7 +33,7 @@ def target(session: Session) -> None:
     if not workspace.variants:
         return
     numbers: dict[str, int | None] = {_ALL: None}
-    numbers |= {f"{n + 1}. {variant.label} only": n for n, variant in enumerate(workspace.variants)}
+    numbers |= {f"{n + 1}. {name} only": n for n, name in enumerate(variants.names(workspace))}
     chosen = next((name for name, number in numbers.items() if number == workspace.editing), _ALL)
     st.selectbox(
         "Changes below go to",
@@ -54,8 +54,8 @@ def choose(session: Session) -> None:
     workspace = in_force(session)
     _ready_made(session, workspace)
     with st.container(horizontal=True, gap="xsmall", key="variants"):
-        for number in range(len(workspace.variants)):
-            _card(workspace, number, change)
+        for number, name in enumerate(variants.names(workspace)):
+            _card(workspace, number, name, change)
         with st.container(width=230):
             st.text_input(
                 "Add a variant from a link",
@@ -67,7 +67,7 @@ def choose(session: Session) -> None:
 
 
 def _ready_made(session: Session, workspace: Workspace) -> None:
-    pairs = ready_made(workspace.scenario, session.display)
+    pairs = ready_made(workspace.scenario)
 
     def is_shown(make: Callable[[], Pair]) -> bool:
         with suppress(InputError):
@@ -75,7 +75,7 @@ def _ready_made(session: Session, workspace: Workspace) -> None:
         return False
 
     def pick(name: str) -> None:
-        own = Variant(label="Variant A"), Variant(label="Variant B")
+        own = Variant(), Variant()
         chosen = {"variants": own, "editing": 1}
         if name != _OWN:
             chosen = {"variants": pairs[name](), "editing": None}
@@ -91,8 +91,8 @@ def _unnamed(pair: Pair) -> list[Variant]:
     return [variant.model_copy(update={"label": ""}) for variant in pair]
 
 
-def _card(workspace: Workspace, number: int, change: Callable[..., None]) -> None:
-    label, is_edited = workspace.variants[number].label, workspace.editing == number
+def _card(workspace: Workspace, number: int, label: str, change: Callable[..., None]) -> None:
+    is_edited = workspace.editing == number
     with st.container(width=230, gap=None):
         st.text_input(
             f"Name of variant {number + 1}",

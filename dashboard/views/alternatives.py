@@ -10,7 +10,6 @@ from dashboard.ui import running, sharing, state
 from dashboard.ui.sheet import Download, Sheet
 from scenarios.comparing import alternative_sentences as words
 from scenarios.comparing.alternatives import rank_alternatives
-from scenarios.planning.week import counts_name
 from scenarios.schema.workspace import Workspace
 
 
@@ -36,7 +35,7 @@ def show(sheet: Sheet) -> None:
     sheet.figures([(TITLE, cost_against_days(ranking, display))])
     with st.container():
         sheet.warn(ranking.notes)
-        if not counts_name(scenario):
+        if not scenario.has_counts:
             count_file.file_box(session, "ways.")
     sheet.heading("What is assumed")
     for sentence in words.assumptions(ranking, display):

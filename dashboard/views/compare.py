@@ -10,9 +10,10 @@ from dashboard.figures.compare import what_differs
 from dashboard.figures.panels import QUANTITIES, differences, framed, panel, scale_for
 from dashboard.markup import compare as pieces
 from dashboard.markup.results import colour_key
+from dashboard.sidebar import trucks
 from dashboard.ui import sharing, state
 from dashboard.ui import variants as variant_controls
-from dashboard.ui.controls import setting, view_choice
+from dashboard.ui.controls import view_choice
 from dashboard.ui.running import result_of
 from dashboard.ui.sheet import Download, Sheet, complain
 from dashboard.views import alternatives
@@ -25,6 +26,7 @@ from scenarios.results.framing import frame_min
 from scenarios.results.result import Result
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.workspace import Workspace
+from scenarios.timeline.jobs import planned_job
 
 _PICTURES = {
     "map": "Map",
@@ -102,22 +104,20 @@ def _variants(sheet: Sheet) -> None:
 
 def _ask_for_trucks(sheet: Sheet, scenarios: list[Scenario]) -> None:
     """Where only the side differs. Their field is folded away in the sidebar."""
-    closed = {
-        s.closure[0].closed_lanes(s.lanes_at(s.closure[0].from_km)) for s in scenarios if s.closure
-    }
+    planned = [(s, job.closure) for s in scenarios if (job := planned_job(s))]
+    closed = {closure.closed_lanes(s.lanes_at(closure.from_km)) for s, closure in planned}
     if len(closed) < 2 or len(set(map(len, closed))) > 1 or sheet.workspace.editing is not None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        setting("road.truck_share", key="compare.", width=130)
+        trucks.share(state.current(), key="compare.", width=130)
         st.caption("Trucks keep to the slow lanes, so their share can decide the side.")
 
 
 def _those_that_fit(workspace: Workspace) -> dict[str, Scenario]:
     """A variant that a shared change has made impossible is named, and the others go on."""
     named: dict[str, Scenario] = {}
-    for variant in workspace.variants:
+    for name, variant in zip(variants.names(workspace), workspace.variants, strict=True):
         try:
-            name = variants.free_name(variant.label, named)
             named[name] = variants.scenario_of(workspace.scenario, variant)
         except InputError as error:
             complain(error)

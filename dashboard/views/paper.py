@@ -13,6 +13,7 @@ from scenarios import paper
 from scenarios.schema.files import preset
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.workspace import Workspace
+from scenarios.timeline.jobs import job_to_plan
 from scenarios.words import joined
 
 _REDUCED = (
@@ -80,7 +81,7 @@ def _open_link(sheet: Sheet, scenario: Scenario, label: str) -> None:
 
 def _figure_3(sheet: Sheet) -> None:
     scenario, display = preset("paper-above-capacity"), sheet.display
-    front, closure = paper.jam_front(scenario), scenario.closure[0]
+    front, closure = paper.jam_front(scenario), job_to_plan(scenario).closure
     backwards = display.amount(-front.speed_kmh, "kmh")
     sheet.answer(
         "Above capacity, a jam grows backwards on both lanes, and dissolves from its front after"

@@ -13,7 +13,6 @@ from dashboard.ui.sheet import Download, Sheet
 from scenarios.planning import planner
 from scenarios.planning import sentences as words
 from scenarios.planning.estimator import QueueEstimator
-from scenarios.planning.week import counts_name
 from scenarios.planning.windows import PlannedJob
 from scenarios.schema.display import duration
 from scenarios.schema.workspace import Workspace
@@ -41,7 +40,7 @@ def show(sheet: Sheet) -> None:
     sheet.markup(pieces.verdict_table([own_row], scenario.cost.currency, display))
     with st.container():
         sheet.warn(job.notes)
-        if not counts_name(scenario):
+        if not scenario.has_counts:
             count_file.file_box(session, "plan.")
     with running.sweeper("Simulating the job at each hour of the week…") as sweeper:
         plan = plan or planner.plan_around(estimator, own, result, sweeper, quick=True)
@@ -80,7 +79,7 @@ def _week(sheet: Sheet, plan: planner.Plan) -> None:
         " it breaks the limits. Click a square to open it.",
     )
     sheet.markup(pieces.start_grid(plan, display, link_to))
-    for note in words.odds_notes(job.scenario.plan, plan.windows):
+    for note in words.odds_notes(job.scenario, plan.windows):
         sheet.aside(note)
     sheet.heading(
         "How many lanes may be closed, hour by hour?",

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.exports import tables
 from dashboard.figures import fields, series
 from dashboard.figures.panels import QUANTITIES, Panel, framed, lane_panels, scale_for
-from dashboard.markup.results import colour_key, measures_table
+from dashboard.markup.results import colour_key, jobs_table, measures_table
 from dashboard.measures import headline_measures
 from dashboard.ui import state
 from dashboard.ui.controls import acting, bound, fold, view_choice
@@ -13,18 +13,17 @@ from dashboard.ui.running import result_of
 from dashboard.ui.sheet import Download, Sheet
 from dashboard.ui.stage import show_stage
 from dashboard.ui.text import plain
-from scenarios.planning.counted import run_for
 from scenarios.results import parquet
 from scenarios.results.framing import frame_min
-from scenarios.results.headline import headline
-from scenarios.results.problem import road_capacity_veh_h
+from scenarios.results.headline import headline, typical_week_note
 from scenarios.results.result import Result
-from scenarios.results.settling import capacity_to_carry_veh_h, settled
 from scenarios.results.virtual_detectors import readings
 from scenarios.results.warnings import peak_demand_veh_h
 from scenarios.schema import limits
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.display import duration
+from scenarios.timeline.counted_peak import capacity_to_carry_veh_h
+from scenarios.timeline.expand import open_capacity_veh_h
 
 _PICTURES = {"map": "Map", "surface": "3D", "queue": "Queue and trips"}
 _TAGLINE = "Laneflow shows where a motorway lane closure makes a queue, and what it costs."
@@ -39,8 +38,15 @@ def show(sheet: Sheet) -> None:
     with st.container(horizontal=True, key="measures"):
         for measure in headline_measures(result):
             st.metric(
-                measure.label, plain(measure.text(result, display)), help=measure.explain(display)
+                measure.label,
+                plain(measure.text(result, display)),
+                help=measure.explain(display, result.scenario),
             )
+    with st.container():
+        if len(result.summary.jobs) > 1:
+            sheet.markup(jobs_table(result, display))
+        if not result.is_whole:
+            sheet.aside(typical_week_note(result))
     road = sheet.keep_place()
     with st.container():
         sheet.warn(result.summary.warnings)
@@ -68,7 +74,7 @@ def show(sheet: Sheet) -> None:
 def _offer_more_capacity(result: Result) -> None:
     peak_veh_h, road = peak_demand_veh_h(result.scenario), result.scenario.road
     enough = capacity_to_carry_veh_h(peak_veh_h, road.lanes)
-    if road_capacity_veh_h(settled(result.scenario)) < peak_veh_h <= enough * road.lanes:
+    if open_capacity_veh_h(result.scenario) < peak_veh_h <= enough * road.lanes:
         st.button(
             f"Raise the open road's capacity to {enough:,.0f} vehicles/h per lane",
             on_click=acting(state.current().edit, {"road.lane_capacity_veh_h": enough}),
@@ -78,11 +84,11 @@ def _offer_more_capacity(result: Result) -> None:
 def _offer_a_longer_run(result: Result) -> None:
     scenario = result.scenario
     run_min = scenario.duration_min
-    more_min = min(run_min, MINUTES_PER_DAY, limits.DURATION_MIN - run_min)
-    if more_min and result.series.queue_km[-1] and not scenario.road.ring:
+    more_min = min(run_min, MINUTES_PER_DAY, limits.RUN_MIN - run_min)
+    if more_min and result.is_whole and result.series.queue_km[-1] and not scenario.road.ring:
         st.button(
             f"Run {duration(more_min)} longer",
-            on_click=acting(lambda: state.current().edit(run_for(scenario, run_min + more_min))),
+            on_click=acting(state.current().edit, {"duration_min": run_min + more_min}),
         )
 
 
@@ -102,7 +108,7 @@ def _pictures(sheet: Sheet, result: Result) -> None:
         trips = series.trip_times(["This scenario"], [result])
         with choices:
             frame = _chosen_frame(sheet, result)
-        queue, trips = (series.framed(chart, scenario.start_min, frame) for chart in (queue, trips))
+        queue, trips = (series.framed(chart, result, frame) for chart in (queue, trips))
         sheet.figures([("The queue", queue), ("The whole road, by time of setting out", trips)])
         return
     if picture == "detectors":
@@ -126,7 +132,7 @@ def _chosen_panels(sheet: Sheet, result: Result) -> list[Panel]:
 
 
 def _chosen_frame(sheet: Sheet, result: Result) -> tuple[float, float]:
-    frame, whole = frame_min(result), (0, sheet.scenario.run_min)
+    frame, whole = frame_min(result), (0, result.period.length_min)
     if frame != whole:
         session = state.current()
         tied = bound("view.whole_run", sheet.view.whole_run, lambda on: session.look(whole_run=on))
@@ -143,7 +149,7 @@ def _detectors(sheet: Sheet, result: Result) -> None:
         [
             (
                 f"At {display.length(km)}",
-                series.detector_readings(rows, sheet.scenario, column, display),
+                series.detector_readings(rows, result, column, display),
             )
             for km, rows in readings(result).groupby("position_km")
         ]

@@ -4,9 +4,11 @@ from scenarios.comparing import methods
 from scenarios.comparing.alternatives import Alternative, Ranking
 from scenarios.comparing.timetables import WORTH_FEWER_SHIFTS_SHARE
 from scenarios.planning.sentences import limits_text
-from scenarios.results import detours
+from scenarios.planning.windows import PlannedJob
 from scenarios.schema import clock
 from scenarios.schema.display import Display, duration
+from scenarios.timeline import detours
+from scenarios.timeline.jobs import job_to_plan
 from scenarios.words import counted
 
 
@@ -61,9 +63,7 @@ def keeps_the_limits(ranking: Ranking, alternative: Alternative) -> str:
 
 def assumptions(ranking: Ranking, display: Display) -> list[str]:
     work, scenario = ranking.work, ranking.scenario
-    own_lanes = len(
-        scenario.closure[0].closed_lanes(scenario.lanes_at(scenario.closure[0].from_km))
-    )
+    own_lanes = PlannedJob(scenario).lanes
     nights, midday, weekends = methods.NIGHTS, methods.BETWEEN_THE_PEAKS, methods.WEEKENDS
     sentences = [
         f"The job takes {work.work_hours:g} h with {counted(own_lanes, 'lane')} closed, and each"
@@ -83,7 +83,7 @@ def assumptions(ranking: Ranking, display: Display) -> list[str]:
         " unless you state a capacity. The cost is that of drivers' time, not of the works.",
     ]
     if any(
-        alternative.scenario.closure[0].lane_width_m == work.narrow_width_m
+        job_to_plan(alternative.scenario).closure.lane_width_m == work.narrow_width_m
         for alternative in ranking.alternatives
     ):
         width = work.narrow_width_m * display.unit("m").per_metric

@@ -4,11 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from scenarios.comparing.methods import methods
 from scenarios.comparing.sweeps import Sweeper
-from scenarios.comparing.timetables import Timetable, TimetableSearch
+from scenarios.comparing.timetables import MOST_SHIFTS, Timetable, TimetableSearch
 from scenarios.errors import InputError
 from scenarios.planning import limits
 from scenarios.planning.calibration import calibrate
@@ -19,12 +17,13 @@ from scenarios.results.result import Summary
 from scenarios.results.running import run
 from scenarios.schema import clock
 from scenarios.schema.checking import check_scenario
-from scenarios.schema.clock import MINUTES_PER_DAY
-from scenarios.schema.editing import to_draft
+from scenarios.schema.clock import WEEK_MIN
+from scenarios.schema.editing import changed
 from scenarios.schema.job import Work
-from scenarios.schema.limits import DURATION_MIN, RUN_MIN
 from scenarios.schema.road import Detour
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.jobs import job_to_plan
+from scenarios.timeline.week_around import ONCE
 
 _SPARE_MIN = 120
 
@@ -97,7 +96,11 @@ def rank_alternatives(scenario: Scenario, sweeper: Sweeper) -> Ranking:
         raise InputError("There is no job yet: say how many hours of work it has (job.work_hours).")
     # A way moves between day and night, so its capacity has to follow the clock.
     plan = scenario.plan.model_copy(update={"night_capacity": True})
-    job = PlannedJob(scenario.first_shift.model_copy(update={"plan": plan, "job": None}))
+    once = {
+        table: tuple(one.model_copy(update=ONCE) for one in getattr(scenario, table))
+        for table in ("closure", "speed_zone")
+    }
+    job = PlannedJob(scenario.model_copy(update={**once, "plan": plan, "job": None}))
     notes, timetabled = list(job.notes), list[_Timetabled]()
     for search in _searches(job, work, sweeper.part(0, 0.1)):
         try:
@@ -123,13 +126,9 @@ def rank_alternatives(scenario: Scenario, sweeper: Sweeper) -> Ranking:
 
 
 def measure_alternative(scenario: Scenario) -> dict[str, Any]:
-    result, plan = run(scenario), scenario.plan
-    summary, queue_km, step_min = result.summary, result.series.queue_km, scenario.output_min
-    # A queue counts as lasting by its time within a day, not over the whole job.
-    day = min(round(MINUTES_PER_DAY / step_min), len(queue_km))
-    days_km = np.lib.stride_tricks.sliding_window_view(queue_km, day)
-    lasting_km = limits.lasting_queue_km(plan, days_km, step_min).max()
-    load = limits.load(plan, summary.worst_delay_min, summary.max_queue_km, lasting_km)
+    summary = run(scenario).summary
+    figures = summary.worst_delay_min, summary.max_queue_km, summary.lasting_queue_km or 0
+    load = limits.load(scenario.plan, *figures)
     return {"summary": summary.model_dump_json(), "load": load.item()}
 
 
@@ -139,8 +138,7 @@ def _rank(alternative: Alternative) -> tuple[float, ...]:
 
 def _does_not_fit() -> Timetable:
     raise InputError(
-        f"With its set-up, the work does not fit into {RUN_MIN // MINUTES_PER_DAY} days of such"
-        " shifts."
+        f"With its set-up, the work does not fit into {MOST_SHIFTS} such shifts and two years."
     )
 
 
@@ -163,18 +161,16 @@ def _scenario_of(search: TimetableSearch, timetable: Timetable) -> Scenario:
         ClosurePeriod(minute, timetable.shift_min, method.closure)
         for minute in timetable.starts_min
     ]
-    draft = to_draft(job.during(periods[:1]))
-    first = draft["closure"][0]
-    times = {key: first[key] for key in ("from_min", "to_min")}
-    for event in (*draft["closure"], *draft["speed_zone"]):
-        if times.items() <= event.items():
-            event |= {"shifts": timetable.shifts, "shifts_per_week": timetable.shifts_per_week}
+    window = check_scenario(job.during(periods[:1]))
+    placed, often = job_to_plan(window), timetable._asdict()
+    changes: dict[str, Any] = {"name": method.name}
+    changes |= {f"{path}.{key}": often[key] for path in placed.timed_parts for key in ONCE}
     recovery_min = job.span_min(periods[-1:])[1] - periods[-1].end_min
-    duration_min = max(draft["duration_min"], first["to_min"] + recovery_min) + _SPARE_MIN
-    draft["duration_min"] = min(duration_min, DURATION_MIN)
+    duration_min = max(window.duration_min, placed.first_shift.to_min + recovery_min) + _SPARE_MIN
+    changes["duration_min"] = min(duration_min, WEEK_MIN)
     if not job.scenario.plan.months:  # nothing else in a run needs them, and they fill a link
-        draft["plan"]["counted_days"] = ""
-    return check_scenario({**draft, "name": method.name})
+        changes["plan.counted_days"] = ""
+    return changed(window, changes)
 
 
 def record(ranking: Ranking, alternative: Alternative, link: str) -> dict[str, Any]:

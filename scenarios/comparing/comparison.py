@@ -8,11 +8,9 @@ from itertools import permutations
 import numpy as np
 
 from scenarios.comparing.contrast import premises_that_differ
-from scenarios.results.exposure import Exposure, exposure_of
+from scenarios.results.exposure import Exposure, exposure_of, works_multiple
 from scenarios.results.result import Result, Summary
-from scenarios.results.settling import settled
 from scenarios.schema.display import Display, duration
-from scenarios.schema.road import Closure, SpeedZone
 from scenarios.schema.scenario import Scenario
 
 ResultOf = Callable[[Scenario], Result]
@@ -51,15 +49,14 @@ def entry_of(name: str, result: Result) -> Entry:
 
 def _affected_veh(result: Result) -> float:
     """Those who pass while something stands in the way, or while its queue lasts."""
-    scenario, time_min = settled(result.scenario), result.time_min
+    scenario, time_min = result.plain, result.elapsed_min
     if not scenario.is_obstructed:
         return result.summary.vehicles.left
     during = result.series.queue_km > 0
-    events: list[Closure | SpeedZone] = [*scenario.closure, *scenario.speed_zone]
-    for event in events:
+    for event in scenario.events:
         during |= (event.from_min < time_min) & (time_min <= (event.to_min or np.inf))
-    cell = np.abs(result.position_km - events[0].from_km).argmin()
-    return float(result.passed_veh[during, :, cell].sum(dtype=float))
+    cell = np.abs(result.position_km - scenario.events[0].from_km).argmin()
+    return works_multiple(result) * float(result.passed_veh[during, :, cell].sum(dtype=float))
 
 
 def is_tie(one_veh_h: float, other_veh_h: float, vehicles: float) -> bool:

@@ -5,22 +5,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.planning.week import week_of
-from scenarios.planning.windows import day_of
 from scenarios.results.result import Floats
-from scenarios.results.settling import WEEK_MIN
-from scenarios.schema import clock
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.differences import changes_between, is_list_of_tables
-from scenarios.schema.display import POLICY_LABELS, Display, duration, rounded
+from scenarios.schema.display import POLICY_LABELS, Display, long_duration, rounded
 from scenarios.schema.editing import Draft, field_at, to_draft, value_at
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.traffic import flows_at, week_start_min, weekday_of
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.jobs import planned_job
+from scenarios.timeline.traffic import Traffic
 from scenarios.words import counted, joined
 
 # They say where the traffic comes from or how it is stored; its row shows what they do.
-_BOOKKEEPING = {"source", "weekly", "start_day"}
-_BOOKKEEPING |= {"week_note", "week_veh_h", "counts_name", "counted_days", "assumed_hours"}
-_MOVED = {"closure.0.from_min", "closure.0.to_min"}  # the run's length follows
+_BOOKKEEPING = {
+    "source",
+    "altered",
+    "counted_day",
+    "weekly",
+    "start_day",
+    "start_date",
+    "known_min",
+}
+_BOOKKEEPING |= {"week_note", "counts_name", "counted_days", "assumed_hours"}
+_BOOKKEEPING_PATHS = {"plan.week_veh_h", "plan.week_truck_share"}
+_TRAFFIC = {"profile", "share_profile", "truck_share_profile", "repeat"}
 _MOST_CHARACTERS = 60
 
 
@@ -30,25 +38,35 @@ class Difference(NamedTuple):
 
 
 def differences(scenarios: Sequence[Scenario], display: Display) -> list[Difference]:
+    return list(settings_that_differ(scenarios, display).values())
+
+
+def settings_that_differ(scenarios: Sequence[Scenario], display: Display) -> dict[str, Difference]:
+    """By their paths in the scenario."""
     drafts = [to_draft(scenario) for scenario in scenarios]
-    same_traffic = _same_traffic(scenarios)
-    rows: dict[str, list[str]] = {}
-    paths = differing_paths(drafts)
-    if all(s.closure for s in scenarios) and len(set(map(week_start_min, scenarios))) > 1:
-        # The same minute of another run is another time, and the run only frames the closure.
-        paths = ["closure.0.from_min", "closure.0.to_min", *(p for p in paths if p != "start_time")]
+    paths, rows = differing_paths(drafts), {}
+    jobs = [job for job in map(planned_job, scenarios) if job]
+    times = [f"{job.lead_path}.{key}" for job in jobs[:1] for key in ("from_min", "to_min")]
+    starts = {(c.start_week_min, c.start_date) for c in map(Calendar.of, scenarios)}
+    if len(jobs) == len(scenarios) and len(starts) > 1:
+        # The same minute of another run is another time, and the run only frames the job.
+        paths = [*times, *(path for path in paths if path != "start_time")]
+    about_traffic = {path for path in paths if path.rpartition(".")[2] in _TRAFFIC}
+    only_restated = (
+        about_traffic if about_traffic and len(starts) > 1 and _same_traffic(scenarios) else set()
+    )
     for path in paths:
         key = path.rpartition(".")[2]
-        if key in _BOOKKEEPING or (path == "demand.profile" and same_traffic):
+        if key in _BOOKKEEPING or path in _BOOKKEEPING_PATHS or path in only_restated:
             continue
-        if path == "duration_min" and _MOVED & set(paths):
+        if path == "duration_min" and set(times) & set(paths):
             continue
         if path.startswith("closure.") and key in ("side", "lanes"):
             path = f"{path.rpartition('.')[0]}.lane_numbers"
         values = [_text(path, *pair, display) for pair in zip(scenarios, drafts, strict=True)]
         if len(set(values)) > 1:
-            rows[_title(path, drafts)] = values
-    return [Difference(*row) for row in rows.items()]
+            rows[path] = Difference(_title(path, drafts), values)
+    return rows
 
 
 def differing_paths(drafts: Sequence[Draft]) -> list[str]:
@@ -96,13 +114,12 @@ def _same_traffic(scenarios: Sequence[Scenario]) -> bool:
 
 def _week_veh_h(scenario: Scenario) -> Floats:
     """[road or on-ramp, minute from Monday 00:00]; NaN where the scenario does not say."""
-    week = week_of(scenario)
-    flows = np.array([week.entering_veh_h, *week.joining_veh_h])
-    stated = np.roll(np.arange(WEEK_MIN) < scenario.duration_min, week_start_min(scenario))
-    if not (week.holds(scenario) or scenario.demand.profile is None):  # a day of its own
-        own = flows_at(scenario.demand.profile, np.arange(WEEK_MIN) + 0.5)
-        flows[0] = np.roll(own, week_start_min(scenario))
-    return np.where(stated, flows, np.nan) if not scenario.demand.weekly else flows
+    traffic, minutes = Traffic(scenario), np.arange(0.5, WEEK_MIN, dtype=float)
+    ramps = (traffic.joining_veh_h(number, minutes) for number in range(len(scenario.on_ramp)))
+    flows = np.array([traffic.counted_veh_h(minutes), *ramps])
+    if scenario.demand.repeat != "weekly":
+        flows[:, minutes > scenario.duration_min] = np.nan
+    return np.roll(flows, traffic.calendar.start_week_min, axis=1)
 
 
 def _title(path: str, drafts: Sequence[Draft]) -> str:
@@ -123,7 +140,11 @@ def _text(path: str, scenario: Scenario, draft: Draft, display: Display) -> str:
     if key == "lane_numbers":
         return _closed_lanes(scenario, int(path.split(".")[1]), display)
     if value is None or isinstance(value, bool):
-        return {None: "default", True: "yes", False: "no"}[value]
+        return {
+            None: "no limit" if key == "speed_limit_kmh" else "default",
+            True: "yes",
+            False: "no",
+        }[value]
     if isinstance(value, str):
         value = display.side(value) if key == "side" else value
         return (POLICY_LABELS.get(value, value) if key == "policy" else value)[:_MOST_CHARACTERS]
@@ -134,16 +155,17 @@ def _text(path: str, scenario: Scenario, draft: Draft, display: Display) -> str:
     if key in ("from_min", "to_min"):
         return _when(scenario, value)
     if key == "duration_min":
-        return duration(value)
+        return long_duration(value)
     unit = display.unit(key)
     return f"{round(value * unit.per_metric, 2):,g} {unit.label}".strip()
 
 
 def _when(scenario: Scenario, minute: float) -> str:
-    if weekday_of(scenario) is None:
-        return clock.text_with_day(scenario.start_min + minute)
-    week_min = week_start_min(scenario) + minute
-    return f"{day_of(week_min)} {clock.text(week_min)}"
+    calendar = Calendar.of(scenario)
+    is_in_the_first_week = calendar.start_clock_min + minute < WEEK_MIN
+    if calendar.start_date or (calendar.names_its_day and is_in_the_first_week):
+        return calendar.day_and_time(minute)
+    return calendar.text(minute)
 
 
 def _list_text(key: str, items: list[Any], display: Display) -> str:
@@ -152,6 +174,10 @@ def _list_text(key: str, items: list[Any], display: Display) -> str:
     if key == "profile":
         most = rounded(max(flow for _, flow in items))
         return f"up to {most} vehicles/h" + f", in {len(items):,} steps" * (len(items) > 1)
+    if key == "week_veh_h":
+        return f"up to {rounded(max(items))} vehicles/h"
+    if key.endswith("share_profile"):
+        return f"up to {max(share for _, share in items):.0%}"
     if is_list_of_tables(items) and len(items) <= 3:
         return joined([f"at {display.length(i.get('at_km', i.get('from_km')))}" for i in items])
     return counted(len(items), "item")

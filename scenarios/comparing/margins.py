@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 from scenarios.comparing.comparison import Comparison, Entry, ResultOf, entry_of
 from scenarios.comparing.contrast import differing_paths
-from scenarios.results.problem import road_capacity_veh_h
-from scenarios.results.settling import settled
-from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.display import rounded
 from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.policies import POLICIES, settings_of
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import open_capacity_veh_h
+from scenarios.timeline.jobs import job_to_plan
 from scenarios.words import joined
 
 _MORE_PERCENT = (1, 2, 3, 4, 5, 7, 10, 15, 20)
@@ -92,18 +91,10 @@ def _capacity_to_win(pair: Comparison, result_of: ResultOf) -> Iterator[str]:
 
 
 def _passing_more(scenario: Scenario, percent: float) -> Scenario:
-    """In each spell of the first closure, which may have a capacity for the night of its own."""
-    plain = settled(scenario)
-    place = plain.closure[0].from_km, plain.closure[0].to_km
-    closures = [
-        closure.model_copy(
-            update={"capacity_veh_h": capacity_veh_h(closure, plain) * (1 + percent / 100)}
-        )
-        if (closure.from_km, closure.to_km) == place
-        else closure
-        for closure in plain.closure
-    ]
-    return plain.model_copy(update={"closure": tuple(closures)})
+    """At the planned job's first closure, whose capacity may change by the hour."""
+    job = job_to_plan(scenario)
+    factor = job.closure.capacity_factor * (1 + percent / 100)
+    return changed(scenario, {f"{job.lead_path}.capacity_factor": min(factor, 2)})
 
 
 def _may_hang_on_lane_changes(pair: Comparison) -> bool:
@@ -156,5 +147,5 @@ def _open_road(pair: Comparison) -> Iterator[str]:
 def _capacity_range(entry: Entry) -> str:
     own = entry.scenario
     ends = [with_rules(own, doubt, end) for doubt in DOUBTS for end in doubt.ends]
-    flows = [road_capacity_veh_h(settled(scenario)) for scenario in (own, *ends)]
+    flows = [open_capacity_veh_h(scenario) for scenario in (own, *ends)]
     return " to ".join(dict.fromkeys([rounded(min(flows)), rounded(max(flows))])) + " vehicles/h"

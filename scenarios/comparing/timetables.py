@@ -1,4 +1,4 @@
-"""The best hours for one way to do a job, by the planner's arithmetic."""
+"""The best hours for one way to do a job, by the planner's queue estimator."""
 
 import math
 from collections.abc import Iterator
@@ -15,11 +15,12 @@ from scenarios.schema.job import Work
 from scenarios.schema.road import Repeating
 
 WORTH_FEWER_SHIFTS_SHARE = 0.25  # of delay, which drivers are asked to bear for a shorter job
+MOST_SHIFTS = 100
 _NEGLIGIBLE_VEH_H = 25
 _ROUND_TO_MIN = 15
 _SHORTEST_WEEKEND_MIN = 20 * 60
 _RECOVERY_MIN = 12 * 60
-_SURE_LOAD = 0.95  # the arithmetic is not exact, and the engine has the last word
+_SURE_LOAD = 0.95  # the estimate is not exact, and the engine has the last word
 
 
 class Timetable(NamedTuple):
@@ -72,7 +73,7 @@ class TimetableSearch:
         return _fewest_shifts(guesses, "load")
 
     def chance_over_limit(self, timetable: Timetable, simulated_load: float) -> float:
-        """Of the riskiest shift. The engine's figure corrects that of the arithmetic."""
+        """Of the riskiest shift. The engine's figure corrects the estimate."""
         shifts = {(start_min % WEEK_MIN, timetable.shift_min) for start_min in timetable.starts_min}
         error = simulated_load - max(self._estimate(*shift)[1] for shift in shifts)
         return max(self._chance(*shift, error) for shift in shifts)
@@ -120,7 +121,7 @@ class TimetableSearch:
             shortest_min, longest_min = _SHORTEST_WEEKEND_MIN, math.inf
         longest_min = min(longest_min, 60 * (part.latest_end_h - part.earliest_h))
         cuts: dict[int, int] = {}
-        for shifts in range(1, limits.ITEMS + 1):
+        for shifts in range(1, MOST_SHIFTS + 1):
             shift_min = _rounded_up(work_min / shifts + setup_min)
             if shift_min <= longest_min and (shift_min >= shortest_min or not cuts):
                 cuts.setdefault(shift_min, shifts)

@@ -7,15 +7,18 @@ change to a shared setting reaches all.
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from itertools import count
+from typing import Any
 
+from scenarios.comparing.naming import names_by_difference
 from scenarios.errors import InputError
 from scenarios.planning.windows import PlannedJob
 from scenarios.schema import limits, links
 from scenarios.schema.differences import carried_over, changes_between
-from scenarios.schema.editing import Draft, changed, changed_draft, to_draft
+from scenarios.schema.display import Display
+from scenarios.schema.editing import Changes, Draft, changed, changed_draft, to_draft, value_at
 from scenarios.schema.scenario import PLACED, Scenario
-from scenarios.schema.traffic import scaled_traffic
 from scenarios.schema.workspace import LABEL_CHARACTERS, Variant, View, Workspace
+from scenarios.timeline.from_counts import scaled_traffic
 
 UNTITLED = Scenario.model_fields["name"].default
 
@@ -29,16 +32,35 @@ def scenario_of(base: Scenario, variant: Variant) -> Scenario:
         scenario = changed(scenario, variant.changes)
         if variant.start_hour is None:
             return scenario
-        return PlannedJob(scenario).window(60 * variant.start_hour)
+        return PlannedJob(scenario).moved(60 * variant.start_hour)
     except InputError as error:
-        raise InputError(f"{variant.label}: {error}") from None
+        raise InputError(f"{variant.label or 'One variant'}: {error}") from None
 
 
 def named_scenarios(workspace: Workspace) -> dict[str, Scenario]:
-    named: dict[str, Scenario] = {}
-    for variant in workspace.variants:
-        named[free_name(variant.label, named)] = scenario_of(workspace.scenario, variant)
-    return named
+    scenarios = [scenario_of(workspace.scenario, variant) for variant in workspace.variants]
+    return dict(zip(_names(workspace, dict(enumerate(scenarios))), scenarios, strict=True))
+
+
+def names(workspace: Workspace) -> list[str]:
+    """Each variant's: as the user typed it, or else worked out from what differs."""
+    fitting = {}
+    for number, variant in enumerate(workspace.variants):
+        with suppress(InputError):
+            fitting[number] = scenario_of(workspace.scenario, variant)
+    return _names(workspace, fitting)
+
+
+def _names(workspace: Workspace, scenarios: Mapping[int, Scenario]) -> list[str]:
+    labels, by_difference = [variant.label for variant in workspace.variants], {}
+    if scenarios and not all(labels):
+        found = names_by_difference(list(scenarios.values()), Display.of(workspace.view))
+        by_difference = dict(zip(scenarios, found, strict=True))
+    taken: list[str] = []
+    for number, label in enumerate(labels):
+        wanted = label or by_difference.get(number, f"Variant {number + 1}")
+        taken.append(free_name(wanted, [*taken, *(() if label else labels)]))
+    return taken
 
 
 def workspace_of(named: Mapping[str, Scenario]) -> Workspace:
@@ -64,7 +86,7 @@ def free_name(wanted: str, taken: Collection[str]) -> str:
 def added(workspace: Workspace, name: str, scenario: Scenario) -> Workspace:
     if len(workspace.variants) >= limits.VARIANTS:
         raise InputError(f"A comparison holds at most {limits.VARIANTS} variants.")
-    label = free_name(name, [variant.label for variant in workspace.variants])
+    label = name and free_name(name, [variant.label for variant in workspace.variants])
     new = _variant(label, scenario, workspace.scenario)
     return workspace.model_copy(update={"variants": (*workspace.variants, new)})
 
@@ -89,13 +111,16 @@ def duplicated(workspace: Workspace, number: int) -> Workspace:
     """With a copy at the end, which is then the one being edited."""
     original = workspace.variants[number]
     scenario = scenario_of(workspace.scenario, original)
-    return editing(added(workspace, original.label, scenario), len(workspace.variants))
+    return editing(added(workspace, "", scenario), len(workspace.variants))
 
 
 def renamed(workspace: Workspace, number: int, name: str) -> Workspace:
+    """With an empty name, it goes back to being called by what differs."""
     variants = list(workspace.variants)
     others = [variant.label for n, variant in enumerate(variants) if n != number]
-    variants[number] = variants[number].model_copy(update={"label": free_name(name, others)})
+    variants[number] = variants[number].model_copy(
+        update={"label": name.strip() and free_name(name, others)}
+    )
     return workspace.model_copy(update={"variants": tuple(variants)})
 
 
@@ -140,9 +165,23 @@ def _is_the_scenario(variant: Variant) -> bool:
     return variant == Variant(label=variant.label)
 
 
+def _at_the_same_clock_times(changes: Changes, before: Draft, after: Draft) -> dict[str, Any]:
+    """A run that starts at another time, as with new counts, counts its minutes from there."""
+    moved, later_min = dict(changes), 0.0
+    for path in (path for path in changes if path.endswith((".from_min", ".to_min"))):
+        with suppress(LookupError, TypeError):
+            later_min = value_at(after, path) - value_at(before, path)
+            moved[path] = max(changes[path] + later_min, 0)
+    if isinstance(duration_min := changes.get("duration_min"), int | float):
+        moved["duration_min"] = max(duration_min + later_min, after["duration_min"])
+    return moved
+
+
 def _sharing(variant: Variant, before: Draft, after: Draft) -> Variant:
     """Changes by path fit the edited scenario as they are, unless a list has another length."""
     changes = variant.changes
+    if before["start_time"] != after["start_time"] and "start_time" not in changes:
+        changes = _at_the_same_clock_times(changes, before, after)
     for table in PLACED:
         own = {path: value for path, value in changes.items() if path.split(".")[0] == table}
         if table in own or (own and len(before[table]) != len(after[table]) and after[table]):

@@ -9,9 +9,10 @@ from scenarios.comparing.comparison import (
     advantages,
     is_tie,
 )
-from scenarios.planning.week import week_of
 from scenarios.schema.display import Display, rounded
-from scenarios.schema.traffic import week_start_min
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.jobs import run_min
+from scenarios.timeline.typical_week import TypicalWeek
 from scenarios.words import joined
 
 _MOST_REASONS = 2
@@ -92,15 +93,16 @@ def _unlike_premises(comparison: Comparison) -> Iterator[str]:
             f"These variants have different {joined(unlike)}, so the result is not due to the"
             " closures or rules alone."
         )
-    if comparison.measure != "delay" and len({e.scenario.run_min for e in comparison.entries}) > 1:
+    if comparison.measure != "delay" and len({run_min(e.scenario) for e in comparison.entries}) > 1:
         yield "These runs differ in length, and a longer one has more travel time for that alone."
 
 
 def _assumed_traffic(comparison: Comparison) -> Iterator[str]:
     """A closure moved to other hours may meet traffic that nobody gave."""
     for scenario in (entry.scenario for entry in comparison.entries):
-        week = week_of(scenario) if scenario.demand.weekly else None
-        if week and week.note and week.assumes(week_start_min(scenario), scenario.run_min):
+        week, start_min = TypicalWeek(scenario), Calendar.of(scenario).start_week_min
+        is_on_the_week = scenario.demand.repeat == "weekly"
+        if is_on_the_week and week.note and week.assumes(start_min, run_min(scenario)):
             yield week.note
 
 

@@ -1,4 +1,4 @@
-"""A road's week as bottlenecks in a row, for the arithmetic."""
+"""A road's week as bottlenecks in a row, for the point queue."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.planning.point_queue import STEP_MIN, Bottlenecks, Tallies, Works, queue_up
-from scenarios.results.detours import diversion_of
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.result import Floats
-from scenarios.results.settling import WEEK_MIN, travel_min
 from scenarios.schema.capacity import capacity_veh_h
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.road import Closure
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import Steps
-from scenarios.schema.traffic import flows_at
+from scenarios.timeline.detours import diversion_of
+from scenarios.timeline.problem import road_capacity_veh_h
+from scenarios.timeline.profiles import values_at
+from scenarios.timeline.traffic import travel_min
 
 STEPS_PER_HOUR = 60 // STEP_MIN
 WEEK_STEPS = WEEK_MIN // STEP_MIN
@@ -46,13 +47,17 @@ def capacity_by_minute(periods: Sequence[Closure], scenario: Scenario) -> Floats
     detour_veh_h = scenario.detour.capacity_veh_h if scenario.detour else 0
     for period in periods:
         passes_veh_h = capacity_veh_h(period, scenario) or detour_veh_h
-        capacity[round(period.from_min) : round(period.to_min)] = passes_veh_h
+        during = capacity[round(period.from_min) : round(period.to_min)]
+        np.minimum(during, passes_veh_h, out=during)
     return capacity
 
 
 @dataclass(frozen=True, eq=False)
 class RoadBottlenecks:
-    week: Scenario  # settled, from Monday 00:00. Its first closure only marks the job's place.
+    """All that may hold traffic up around a job, whose own capacity is given with each question."""
+
+    week: Scenario  # plain, from Monday 00:00, and without the job's closures
+    job_km: float
 
     @cached_property
     def entering_veh_h(self) -> Floats:
@@ -69,12 +74,11 @@ class RoadBottlenecks:
     @cached_property
     def ramps_before(self) -> list[tuple[float, Floats]]:
         """On-ramps before the job, nearest first: how far before, and their flow by the step."""
-        job_km = self.week.closure[0].from_km
         ramps = sorted(self.week.on_ramp, key=lambda ramp: -ramp.at_km)
         return [
-            (max(job_km - ramp.end_km, 0), self._by_step(ramp.profile, ramp.at_km))
+            (max(self.job_km - ramp.end_km, 0), self._by_step(ramp.profile, ramp.at_km))
             for ramp in ramps
-            if ramp.at_km < job_km
+            if ramp.at_km < self.job_km
         ]
 
     def open_veh_h(self, km: float) -> float:
@@ -129,7 +133,7 @@ class RoadBottlenecks:
 
     @cached_property
     def _open_at_job_veh_h(self) -> float:
-        return self.open_veh_h(self.week.closure[0].from_km)
+        return self.open_veh_h(self.job_km)
 
     @cached_property
     def _places(self) -> list[_Place]:
@@ -144,23 +148,22 @@ class RoadBottlenecks:
             fits_veh_h = (exit_.capacity_veh_h or UNLIMITED_VEH_H) / np.maximum(leaving, 1e-6)
             open_veh_h = np.minimum(self.open_veh_h(exit_.at_km), fits_veh_h)
             places.append(_Place(exit_.at_km, open_veh_h, staying_share=1 - leaving))
-        own = [closure for closure in week.closure[1:] if closure.part_of_road]
+        own = [closure for closure in week.closure if closure.part_of_road]
         for km in {closure.from_km for closure in own}:
             by_minute = capacity_by_minute([c for c in own if c.from_km == km], week)
             by_step = np.roll(by_minute, self._lag_min(km)).reshape(-1, STEP_MIN).min(axis=1)
             places.append(_Place(km, np.minimum(self.open_veh_h(km), by_step)))
-        for closure in (closure for closure in week.closure[1:] if not closure.part_of_road):
-            by_minute = np.roll(capacity_by_minute([closure], week), self._lag_min(closure.from_km))
-            closed_veh_h = by_minute.reshape(-1, STEP_MIN).min(axis=1)
-            km = closure.from_km
+        works = [closure for closure in week.closure if not closure.part_of_road]
+        for km in sorted({closure.from_km for closure in works}):
+            by_minute = capacity_by_minute([c for c in works if c.from_km == km], week)
+            closed_veh_h = np.roll(by_minute, self._lag_min(km)).reshape(-1, STEP_MIN).min(axis=1)
             places.append(_Place(km, self.open_veh_h(km), closed_veh_h=closed_veh_h))
-        job_km = week.closure[0].from_km
-        places = sorted([*places, _Place(job_km, self.open_veh_h(job_km))], key=lambda p: p.km)
+        places = sorted([*places, _Place(self.job_km, self._open_at_job_veh_h)], key=lambda p: p.km)
         return [_Place(0.0, self.open_veh_h(0)), *places]
 
     @cached_property
     def _job(self) -> int:
-        return sum(place.km <= self.week.closure[0].from_km for place in self._places) - 1
+        return sum(place.km <= self.job_km for place in self._places) - 1
 
     @cached_property
     def _flows_veh(self) -> Floats:
@@ -175,10 +178,10 @@ class RoadBottlenecks:
         return np.array([np.zeros(WEEK_STEPS) + getattr(place, name) for place in self._places])
 
     def _lag_min(self, km: float) -> int:
-        return round(travel_min(self.week, self.week.closure[0].from_km - km))
+        return round(travel_min(self.week, self.job_km - km))
 
     def _by_step(self, profile: Steps, km: float) -> Floats:
-        by_minute = np.roll(flows_at(profile, _MIDDLES_MIN), self._lag_min(km))
+        by_minute = np.roll(values_at(profile, _MIDDLES_MIN), self._lag_min(km))
         return by_minute.reshape(-1, STEP_MIN).mean(axis=1)
 
 

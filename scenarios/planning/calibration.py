@@ -1,4 +1,4 @@
-"""What the arithmetic cannot know, measured in one short run of the engine for each closure."""
+"""What the point queue cannot know, measured in one short run of the engine for each closure."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,15 @@ import numpy as np
 
 from scenarios.comparing.sweeps import Row, Sweeper
 from scenarios.planning.windows import CAUTIOUS_DISCHARGE_SHARE, PlannedJob
-from scenarios.results.detours import bypass_of
 from scenarios.results.running import run
-from scenarios.results.settling import travel_min
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import Draft
 from scenarios.schema.road import Closure
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.detours import bypass_of
+from scenarios.timeline.jobs import job_to_plan
+from scenarios.timeline.traffic import travel_min
 
 _APPROACH_KM, _SHORTEST_KM, _LONGEST_KM, _BEYOND_KM = 14.0, 0.01, 20.0, 2.0
 _RUSH_MIN, _STEADY_MIN, _REOPENS_MIN, _ENDS_MIN = 10, 70, 120, 150
@@ -48,7 +49,7 @@ def _trial(job: PlannedJob, closure: Closure) -> Scenario:
     open_lanes, shift_km = week.open_lanes(closure), _APPROACH_KM - closure.from_km
     end_km = _APPROACH_KM + min(max(closure.to_km - closure.from_km, _SHORTEST_KM), _LONGEST_KM)
     length_km = end_km + _BEYOND_KM
-    passes_veh_h = capacity_veh_h(closure, job.scenario)
+    passes_veh_h = capacity_veh_h(closure, job.scenario.model_copy(update={"road": week.road}))
     open_veh_h = job.bottlenecks.open_veh_h(closure.from_km)
     rush_veh_h = min(passes_veh_h + 200 * lanes, 0.97 * open_veh_h)
     steady_veh_h = min(passes_veh_h, rush_veh_h)
@@ -57,14 +58,14 @@ def _trial(job: PlannedJob, closure: Closure) -> Scenario:
             "from_km": max(zone.from_km + shift_km, 0),
             "to_km": min(zone.to_km + shift_km, length_km),
             "limit_kmh": zone.limit_kmh,
-            "to_min": _REOPENS_MIN if job.goes_with_it(zone) else None,
+            "to_min": _REOPENS_MIN if zone in job.job.timed_parts.values() else None,
         }
         for zone in job.scenario.speed_zone
-        if (job.goes_with_it(zone) or job.stands_throughout(zone))
+        if (zone in job.job.timed_parts.values() or job.around.stands_all_week(zone))
         and max(zone.from_km + shift_km, 0) < min(zone.to_km + shift_km, length_km)
     ]
     stands: Draft = {"from_km": _APPROACH_KM, "to_km": end_km, "from_min": 0}
-    stands |= {"to_min": _REOPENS_MIN, "capacity_veh_h": passes_veh_h or None}
+    stands |= {"to_min": _REOPENS_MIN, "capacity_veh_h": passes_veh_h or None, "capacity_factor": 1}
     if open_lanes != lanes - len(closure.closed_lanes(lanes)):  # lanes end or begin within it
         closed = lanes - min(open_lanes, lanes)
         stands |= {"side": "right", "lanes": 1, "lane_numbers": [*range(1, closed + 1)]}
@@ -76,14 +77,14 @@ def _trial(job: PlannedJob, closure: Closure) -> Scenario:
             "road": week.road.model_dump() | {"length_km": length_km, "lanes": lanes},
             "grid": {"cell_m": max(week.grid.cell_m, 25), "output_min": 1},
             "demand": {"profile": profile},
-            "closure": [closure.model_dump() | stands],
+            "closure": [closure.model_dump() | stands | {"job": ""}],
             "speed_zone": zones,
         }
     )
 
 
 def measure_trial(trial: Scenario) -> Row:
-    result, closure = run(trial), trial.closure[0]
+    result, closure = run(trial), job_to_plan(trial).closure
     summary, series = result.summary, result.series
     _, (_, rush_veh_h), (_, steady_veh_h) = trial.demand.profile or ()
     delay_min = np.nan_to_num(series.trip_min - series.usual_trip_min)

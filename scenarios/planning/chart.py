@@ -1,6 +1,6 @@
 """The lanes chart: how many lanes may be closed in each hour, all hours taken together.
 
-Arithmetic fills the week, the easiest hour first. The engine then runs each shift, and wherever
+The estimator fills the week, the easiest hour first. The engine then runs each shift, and wherever
 one breaks a limit a lane is taken back, until none does.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from engine.arrays import Mask
 from scenarios.comparing.sweeps import Row, Sweeper
 from scenarios.planning import limits
 from scenarios.planning.bottlenecks import STEPS_PER_HOUR
@@ -21,16 +22,18 @@ from scenarios.planning.estimator import QueueEstimator, QueueProfile
 from scenarios.planning.measuring import as_measured
 from scenarios.planning.point_queue import STEP_MIN
 from scenarios.planning.variation import Sample
-from scenarios.planning.week import Flags
-from scenarios.planning.windows import ClosurePeriod, day_of
+from scenarios.planning.windows import ClosurePeriod
+from scenarios.results.impacts import Impacts
 from scenarios.results.result import Floats
-from scenarios.results.running import run
-from scenarios.results.settling import WEEK_MIN, travel_min
 from scenarios.schema import clock
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.planning import Planning
 from scenarios.schema.road import Closure
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK
+from scenarios.timeline.calendar import day_name
+from scenarios.timeline.expand import Expansion
+from scenarios.timeline.traffic import travel_min
 
 Levels = NDArray[np.int64]  # for each hour of the week, which closure stands; 0 for none
 
@@ -46,7 +49,7 @@ class Allowed(NamedTuple):
 
     @property
     def day(self) -> str:
-        return day_of(60 * self.first_hour)
+        return day_name(60 * self.first_hour)
 
     @property
     def start(self) -> str:
@@ -77,7 +80,7 @@ def _no_hours() -> Levels:
     return np.zeros(HOURS_PER_WEEK, np.int64)
 
 
-def _runs(closed: Flags) -> list[Allowed]:
+def _runs(closed: Mask) -> list[Allowed]:
     """Sunday night runs on into Monday."""
     first_open = int(closed.argmin())
     hours = range(first_open, first_open + HOURS_PER_WEEK)
@@ -141,12 +144,12 @@ class _Filling:
         periods = self.periods(levels, first_hour, end_hour)
         return self.estimator.profile(periods, 60 * first_hour, 60 * end_hour, sample)
 
-    def _broken_hours(self, profile: QueueProfile) -> Flags:
+    def _broken_hours(self, profile: QueueProfile) -> Mask:
         broken = limits.breaches(self.plan, profile.delay_min, profile.queue_km, STEP_MIN)
         return np.logical_or.reduce(broken.reshape(*broken.shape[:2], -1, STEPS_PER_HOUR), axis=-1)
 
     @cached_property
-    def _broken_anyway(self) -> Flags:
+    def _broken_anyway(self) -> Mask:
         """The hours in which other closures break the limits without the job."""
         profile = self._profile(_no_hours(), -_DAY_H, HOURS_PER_WEEK)
         return self._broken_hours(profile)[0, 0, _DAY_H:]
@@ -167,7 +170,7 @@ class _Filling:
         worse = chances > self._chances(without, hour, ours)
         return not (worse & (chances > self.plan.max_chance)).any()
 
-    def _chances(self, levels: Levels, hour: int, ours: Flags) -> Floats:
+    def _chances(self, levels: Levels, hour: int, ours: Mask) -> Floats:
         """Of breaking a limit, in each 24 hours around this hour."""
         variation, first_hour = self.estimator.variation, hour - _DAY_H
         sample = variation.sample(hour, 1)
@@ -229,12 +232,12 @@ def _hours_above(floor: Levels, levels: Levels, shift: tuple[ClosurePeriod, ...]
             yield hour
 
 
-def measure_breach(scenario: Scenario) -> Row:
+def measure_breach(plain: Scenario) -> Row:
     """When those set out who first meet a broken limit, plus their wait; None if nobody does."""
-    result, plan = run(scenario), scenario.plan
-    series, worst_min = result.series, result.summary.worst_delay_min
+    impacts, plan = Impacts.of(Expansion(plain)), plain.plan
+    series, worst_min = impacts.series, impacts.worst_delay_min
     delay_min = np.nan_to_num(series.trip_min - series.usual_trip_min)
-    broken = limits.breaches(plan, delay_min, series.queue_km, scenario.output_min)
+    broken = limits.breaches(plan, delay_min, series.queue_km, series.step_min)
     if broken.any():
         first = broken.argmax()
     elif 0 < plan.max_delay_min < worst_min:  # on a ramp, or still under way when the run ends

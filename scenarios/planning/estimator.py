@@ -16,10 +16,11 @@ from scenarios.planning.calibration import Calibration, calibrate
 from scenarios.planning.point_queue import STEP_MIN
 from scenarios.planning.variation import Sample, Variation
 from scenarios.planning.windows import ClosurePeriod, PlannedJob
+from scenarios.results.queues import lasting_queue_km
 from scenarios.results.result import Floats
-from scenarios.results.settling import travel_min
 from scenarios.schema.planning import Planning
 from scenarios.schema.road import Closure
+from scenarios.timeline.traffic import Traffic, travel_min
 
 WeekSteps = NDArray[np.int64]
 
@@ -45,8 +46,8 @@ class QueueProfile:
 
     def load(self, plan: Planning) -> Floats:
         """[day, draw]"""
-        lasting_km = plan.lasting_queue_km and limits.lasting_queue_km(
-            plan, self.queue_km, STEP_MIN
+        lasting_km = plan.lasting_queue_km and lasting_queue_km(
+            self.queue_km, STEP_MIN, plan.lasting_min
         )
         longest_km = plan.max_queue_km and self.queue_km.max(axis=-1)
         return limits.load(plan, self.delay_min.max(axis=-1), longest_km, lasting_km)
@@ -181,8 +182,7 @@ class QueueEstimator:
 
     def _factors(self, sample: Sample, first_step: int, steps: int) -> tuple[Floats, Floats]:
         job, scenario = self.job, self.job.scenario
-        counted_here = scenario.demand.counted_at == "closure"
-        lag_min = 0 if counted_here else travel_min(scenario, job.closure.from_km)
+        lag_min = travel_min(scenario, job.closure.from_km - Traffic(scenario).counted_km)
         hours = (first_step - round(lag_min / STEP_MIN) + np.arange(steps)) // STEPS_PER_HOUR
         by_hour = self.variation.traffic_factors(sample, hours[0], hours[-1] - hours[0] + 1)
         return by_hour[:, hours - hours[0]], self.variation.capacity_factors(len(by_hour))

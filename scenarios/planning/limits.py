@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scenarios.planning.week import Flags
+from engine.arrays import Mask
 from scenarios.results.result import Floats
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.display import KM_PER_MILE
@@ -48,19 +48,7 @@ def load(
     return used
 
 
-def lasting_queue_km(plan: Planning, queue_km: Floats, step_min: float) -> Floats:
-    """The longest queue that stands for the lasting time within a day. Time is the last axis."""
-    steps = queue_km.shape[-1]
-    day = min(round(MINUTES_PER_DAY / step_min), steps)
-    shorter, longest_km = day - 1 - int(plan.lasting_min / step_min), np.zeros(queue_km.shape[:-1])
-    if shorter >= 0:
-        for first in {*range(0, steps - day, max(day // 8, 1)), steps - day}:
-            in_order = np.partition(queue_km[..., first : first + day], shorter)
-            longest_km = np.maximum(longest_km, in_order[..., shorter])
-    return longest_km
-
-
-def breaches(plan: Planning, delay_min: Floats, queue_km: Floats, step_min: float) -> Flags:
+def breaches(plan: Planning, delay_min: Floats, queue_km: Floats, step_min: float) -> Mask:
     """The times at which a limit is broken. A lasting queue's time counts over the last day."""
     broken = np.zeros(delay_min.shape, bool)
     if plan.max_delay_min:

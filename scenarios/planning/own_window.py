@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.planning.planner import Plan
-from scenarios.planning.windows import PlannedJob, day_of
+from scenarios.planning.windows import PlannedJob
 from scenarios.results.result import Floats
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.editing import changed
 from scenarios.schema.table import HOURS_PER_WEEK
-from scenarios.schema.traffic import week_start_min
+from scenarios.timeline.calendar import day_name
 
 _MIDDLE_PERCENT = (10, 90)
 _VISIBLE_KM = 0.05
@@ -41,8 +42,11 @@ class QueueBand(NamedTuple):
 def traffic_and_capacity(job: PlannedJob) -> TrafficAndCapacity:
     """At least 24 hours, with the job in the middle unless it lies within one day."""
     scenario = job.scenario
-    if scenario.demand.profile and not job.week.holds(scenario):
-        own_days = {"plan.week_veh_h": None, "demand.start_day": day_of(week_start_min(scenario))}
+    if scenario.demand.profile and not job.week.is_what_the_run_meets:
+        own_days = {
+            "plan.week_veh_h": None,
+            "demand.start_day": day_name(job.calendar.start_week_min),
+        }
         job = PlannedJob(changed(scenario, own_days))
     first, end = int(job.start_min // 60), math.ceil((job.start_min + job.length_min) / 60)
     if first // 24 == (end - 1) // 24:
@@ -68,6 +72,8 @@ def queue_band(plan: Plan) -> QueueBand:
     job, series = plan.job, plan.own_result.series
     profile, _ = plan.estimator.on_real_days(job.period(job.start_min))
     low_km, high_km = np.percentile(profile.queue_km, _MIDDLE_PERCENT, axis=(0, 1))
-    run_min = job.start_min - job.closure.from_min + series.time_min
+    run_min = job.start_min - job.job.first_shift.from_min + series.time_min
+    if not plan.own_result.is_whole:  # a typical week, which is drawn in the place of the first
+        run_min -= math.ceil((run_min[0] - job.start_min) / WEEK_MIN) * WEEK_MIN
     own_km = np.interp(profile.week_min, run_min, series.queue_km, left=0, right=0)
     return QueueBand(profile.week_min, own_km, low_km, high_km)

@@ -10,15 +10,17 @@ from scenarios.comparing.sweeps import Chore, Row, Sweeper
 from scenarios.planning import limits
 from scenarios.planning.chart import Chart, lanes_chart
 from scenarios.planning.estimator import HOPELESS_LOAD, QueueEstimator
-from scenarios.planning.measuring import as_measured, figures_of, measure_window
+from scenarios.planning.measuring import as_measured, figures_of, measure_run, measure_window
 from scenarios.planning.point_queue import STEP_MIN
-from scenarios.planning.windows import ClosurePeriod, PlannedJob, day_of
+from scenarios.planning.windows import ClosurePeriod, PlannedJob
+from scenarios.results.queues import lasting_queue_km
 from scenarios.results.result import Result
-from scenarios.results.settling import WEEK_MIN
 from scenarios.schema import clock
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.planning import Planning
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK
+from scenarios.timeline.calendar import day_name
 
 Case = tuple[float, float]  # a start in minutes of the week, and a factor on the job's capacity
 
@@ -42,11 +44,11 @@ class Window:
     chance_over_limit: float
     counted_days: int  # behind that chance; none if the spread of the traffic is assumed
     assumed: bool  # nobody counted some of its hours
-    simulated: bool  # or else estimated by arithmetic
+    simulated: bool  # or else estimated by a point queue
 
     @property
     def day(self) -> str:
-        return day_of(self.start_min)
+        return day_name(self.start_min)
 
     @property
     def start(self) -> str:
@@ -106,7 +108,7 @@ def plan_around(
 
 
 def scenario_of(job: PlannedJob, window: Window) -> Scenario:
-    return job.window(window.start_min, window.length_min, capacity_factor=window.capacity_factor)
+    return job.window(window.start_min, window.capacity_factor)
 
 
 def own_verdict(estimator: QueueEstimator, result: Result, sweeper: Sweeper) -> Verdict:
@@ -117,22 +119,22 @@ def own_verdict(estimator: QueueEstimator, result: Result, sweeper: Sweeper) -> 
         by_clock_min = job.start_min % clock.MINUTES_PER_DAY
         starts_min = [by_clock_min + day * clock.MINUTES_PER_DAY for day in range(5)]
     in_the_week = judge(estimator, starts_min, sweeper)
-    less_row, more_row = _measured([job.with_capacity(f) for f in CAPACITY_FACTORS], sweeper)
+    less_row, more_row = sweeper.sweep(measure_run, [*map(job.with_capacity, CAPACITY_FACTORS)])
 
     def own(row: Row, factor: float) -> Window:
         window = _window(estimator, job.period(job.start_min), row, factor)
         # A run that ends too early to see the worst cannot vouch for the job.
-        whole = window.cleared and job.closure.to_min <= job.scenario.duration_min
+        whole = window.cleared and job.job.first_shift.to_min <= job.shifts.run.to_min
         return replace(
             window,
-            length_min=job.closure.to_min - job.closure.from_min,
+            length_min=job.job.first_shift.length_min,
             acceptable=window.acceptable and (whole or all(w.acceptable for w in in_the_week)),
         )
 
     days = [window.counted_days for window in in_the_week]
     chances = [window.chance_over_limit for window in in_the_week]
     window = replace(
-        own(figures_of(result.scenario, result.summary, result.series), 1.0),
+        own(figures_of(result), 1.0),
         chance_over_limit=round(float(np.average(chances, weights=days if all(days) else None)), 3),
         counted_days=sum(days) * all(days),
     )
@@ -162,12 +164,14 @@ def judge(estimator: QueueEstimator, starts_min: Sequence[float], sweeper: Sweep
 
 
 def estimate(estimator: QueueEstimator, period: ClosurePeriod) -> Window:
-    """A window of any length and number of lanes, by arithmetic alone, in a few milliseconds."""
+    """A window by the point queue alone, in a few milliseconds."""
     job, profile = estimator.job, estimator.typical(period)
-    lasting_km = limits.lasting_queue_km(job.scenario.plan, profile.queue_km, STEP_MIN)
+    lasting_km = lasting_queue_km(profile.queue_km, STEP_MIN, job.scenario.plan.lasting_min)
     capacity_veh_h = job.capacity_veh_h(period.closure)[int(period.start_min) % WEEK_MIN]
+    delay_veh_h = estimator.delay_veh_h(period, profile)
     row: Row = {
-        "delay_veh_h": estimator.delay_veh_h(period, profile),
+        "delay_veh_h": delay_veh_h,
+        "truck_delay_veh_h": delay_veh_h * job.bottlenecks.week.road.truck_share,
         "max_queue_km": float(profile.queue_km.max()),
         "worst_delay_min": float(profile.delay_min.max()),
         "lasting_queue_km": lasting_km.item(),
@@ -211,7 +215,7 @@ def _hopeless(estimator: QueueEstimator, starts_min: Sequence[float]) -> set[flo
 def _simulated(
     estimator: QueueEstimator, cases: Sequence[Case], sweeper: Sweeper, others: Sequence[Case] = ()
 ) -> list[Window]:
-    """While the engine runs these, arithmetic works out their odds and those of the `others`."""
+    """While the engine runs these, the estimator works out their odds and those of the `others`."""
     job = estimator.job
     runs = [job.window_to_run(*case) for case in cases]
     chores = (
@@ -246,7 +250,7 @@ def _window(
         length_min=period.length_min,
         capacity_factor=capacity_factor,
         acceptable=load <= 1,
-        cost=row["delay_veh_h"] * scenario.cost.per_veh_h(scenario.road.truck_share),
+        cost=scenario.cost.of(row["delay_veh_h"], row.pop("truck_delay_veh_h")),
         cleared=bool(row.pop("cleared")),
         chance_over_limit=odds.chance,
         counted_days=odds.counted_days,

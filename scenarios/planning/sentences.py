@@ -8,13 +8,14 @@ from itertools import groupby
 from scenarios.planning.chart import Allowed
 from scenarios.planning.planner import Plan, Verdict, Window, ranked
 from scenarios.planning.variation import FEWEST_DAYS, Variation
-from scenarios.planning.windows import PlannedJob, day_of
+from scenarios.planning.windows import LONGEST_JOB_MIN, PlannedJob
 from scenarios.schema import clock
 from scenarios.schema.counted_days import CountedDays, Kind
-from scenarios.schema.display import Display, duration
+from scenarios.schema.display import Display, duration, long_duration
 from scenarios.schema.planning import Planning
+from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK
-from scenarios.schema.traffic import date_of
+from scenarios.timeline.calendar import day_name
 from scenarios.words import counted, joined
 
 
@@ -24,12 +25,14 @@ def span(window: Window) -> str:
 
 def own_day(job: PlannedJob) -> str:
     """Traffic that is not that of one of the week's days goes by its own name."""
-    scenario = job.scenario
-    if counted_on := date_of(scenario):
-        later = timedelta((scenario.start_min + job.closure.from_min) // clock.MINUTES_PER_DAY)
-        return f"{day_of(job.start_min)} {counted_on + later}"
-    if job.week.holds(scenario):
-        return day_of(job.start_min)
+    scenario, from_min = job.scenario, job.job.first_shift.from_min
+    if begins := job.calendar.moment(from_min):
+        return f"{day_name(job.start_min)} {begins.date()}"
+    if counted_on := scenario.demand.counted_date:
+        later = timedelta((scenario.start_min + from_min) // clock.MINUTES_PER_DAY)
+        return f"{day_name(job.start_min)} {counted_on + later}"
+    if job.week.is_what_the_run_meets:
+        return day_name(job.start_min)
     return "a typical weekday" if job.on_any_weekday else "the day simulated"
 
 
@@ -39,6 +42,8 @@ def own_span(job: PlannedJob, window: Window) -> str:
 
 
 def _hours(window: Window) -> str:
+    if window.length_min > LONGEST_JOB_MIN:
+        return f"from {window.start} for {long_duration(window.length_min)}"
     days = f" (+{window.length_min // 1440:.0f} d)" if window.length_min >= 1440 else ""
     return f"{window.start}–{window.end}{days}"
 
@@ -47,7 +52,7 @@ def allowed_span(allowed: Allowed) -> str:
     if allowed.hours == HOURS_PER_WEEK:
         return "all week"
     end_min = 60 * (allowed.first_hour + allowed.hours)
-    return f"{allowed.day} {allowed.start} to {day_of(end_min)} {clock.text(end_min)}"
+    return f"{allowed.day} {allowed.start} to {day_name(end_min)} {clock.text(end_min)}"
 
 
 def allowed_sentence(plan: Plan, display: Display) -> str:
@@ -136,7 +141,8 @@ def answer(job: PlannedJob, window: Window, display: Display) -> str:
     """May the scenario's own closure go ahead?"""
     safe = window.is_safe(job.scenario.plan)
     verdict = ("Yes" if safe else "No") + ", on assumed traffic" * window.assumed
-    closing = f"closing {what_closes(job, display)} on {own_span(job, window)}"
+    which = f" for “{job.job.name}”" * job.job.is_named
+    closing = f"closing {what_closes(job, display)}{which} on {own_span(job, window)}"
     brings = f"brings {outcome(window, display)}"
     if window.acceptable and not safe:
         brings += f", but breaks the limits on {chance_text(window.chance_over_limit)} of days"
@@ -156,10 +162,14 @@ def odds_sentence(job: PlannedJob, window: Window) -> str:
     )
 
 
-def odds_notes(plan: Planning, windows: Sequence[Window]) -> list[str]:
+def odds_notes(scenario: Scenario, windows: Sequence[Window]) -> list[str]:
     """Where the odds are not those of counted days, or not of the season asked for."""
-    notes, days = [], Variation(plan).days
-    if plan.months and not (days and days.dates[0].month in plan.months):
+    notes, plan, days = [], scenario.plan, Variation(scenario.plan).days
+    if (
+        plan.months
+        and not scenario.demand.month_factors
+        and not (days and days.dates[0].month in plan.months)
+    ):
         notes.append("No day of the chosen months was counted, so the season is ignored.")
     if assumed := sum(not window.counted_days for window in windows):
         which = "the odds" if assumed == len(windows) else f"the odds of {assumed} starting hours"

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.planning.week import Flags
+from engine.arrays import Mask
 from scenarios.results.result import Floats
-from scenarios.results.settling import season_of
 from scenarios.schema.counted_days import CountedDays, Kind
 from scenarios.schema.planning import Planning
 from scenarios.schema.table import HOURS_PER_WEEK
+from scenarios.timeline.traffic import season_of
 
 FEWEST_DAYS = 4  # of one weekday
 _ASSUMED_WEEKS = 41
@@ -50,7 +50,7 @@ class Variation:
             return Sample(tuple(range(_ASSUMED_WEEKS)), counted=False)
         return Sample(tuple(weeks.tolist()), counted=True)
 
-    def known(self, sample: Sample, first_hour: int, hours: int) -> Flags:
+    def known(self, sample: Sample, first_hour: int, hours: int) -> Mask:
         """[week, hour]: whether the sample has something to say."""
         if not sample.counted:
             return np.ones((len(sample.weeks), hours), bool)

@@ -1,45 +1,59 @@
-"""The job of a scenario, moved in time. Nothing else about the scenario changes."""
+"""The planned job of a scenario, moved through the week. Nothing else about it changes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.planning.bottlenecks import UNLIMITED_VEH_H, RoadBottlenecks, capacity_by_minute
 from scenarios.planning.point_queue import STEP_MIN
-from scenarios.planning.week import Week, week_of
-from scenarios.results import settling
 from scenarios.results.result import Floats
 from scenarios.results.running import run
-from scenarios.results.settling import WEEK_MIN, Timed, settled, travel_min
-from scenarios.schema import clock
 from scenarios.schema.checking import check_scenario
+from scenarios.schema.clock import WEEK_MIN
+from scenarios.schema.demand import TYPICAL_WEEKDAY
 from scenarios.schema.display import duration
 from scenarios.schema.editing import changed
 from scenarios.schema.road import Closure, SpeedZone
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK
-from scenarios.schema.traffic import week_start_min
+from scenarios.timeline.calendar import Calendar, Period
+from scenarios.timeline.expand import expand
+from scenarios.timeline.jobs import (
+    Event,
+    Job,
+    Shifts,
+    job_to_plan,
+    own_period,
+)
+from scenarios.timeline.moving import as_changes, retimed, with_times
+from scenarios.timeline.traffic import travel_min
+from scenarios.timeline.typical_week import TypicalWeek, covers_a_day
+from scenarios.timeline.warnings import about_the_timeline
+from scenarios.timeline.week_around import ONCE, WHOLE_WEEK, WeekAround
 
-LONGEST_JOB_MIN = WEEK_MIN - 120  # a run lasts a week at most, and the road has to fill first
+LONGEST_JOB_MIN = WEEK_MIN - 120  # a window lasts a week at most, and the road has to fill first
 CAUTIOUS_DISCHARGE_SHARE = 0.86
 _CAUTIOUS_CAPACITY_SHARE = 0.95
 _LONGEST_LEAD_MIN, _LONGEST_RECOVERY_MIN = 12 * 60, 24 * 60
 _SPARE_MIN = 20
-_NEAR_KM = 2.0
-_ONCE = {"shifts": 1, "shifts_per_week": 7}
 
 
 class ClosurePeriod(NamedTuple):
-    """A closure from a minute of the week. Its own times do not count."""
+    """The job standing from a minute of the week, with this as its first closure.
+
+    The closure's own times do not count. Unless the period is `staged`, all parts of the job stand
+    from its start to its end.
+    """
 
     start_min: float
     length_min: float
     closure: Closure
+    staged: bool = False  # each part keeps its own hours within the job
 
     @property
     def end_min(self) -> float:
@@ -48,7 +62,7 @@ class ClosurePeriod(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlannedJob:
-    """A scenario's first closure, free to start at any time of the week."""
+    """The job that a scenario's `plan.job` names, free to start at any time of the week."""
 
     scenario: Scenario
     _capacities: dict[Closure, Floats] = field(default_factory=dict, init=False)
@@ -58,24 +72,36 @@ class PlannedJob:
     )
 
     def __post_init__(self) -> None:
-        if not self.scenario.has_job:
-            raise InputError("There is no job to plan: add a closure to the scenario.")
+        job_to_plan(self.scenario)
         if self.scenario.road.ring:
             raise InputError("A ring road has no traffic by the hour, so there is no week to plan.")
 
     @cached_property
+    def job(self) -> Job:
+        return job_to_plan(self.scenario)
+
+    @cached_property
+    def shifts(self) -> Shifts:
+        return Shifts(self.scenario)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.scenario)
+
+    @cached_property
     def closure(self) -> Closure:
-        """One shift of it."""
-        return self.scenario.closure[0].model_copy(update=_ONCE)
+        """The job's first closure, as it stands during one shift."""
+        return self.job.closure.model_copy(update=ONCE)
 
     @property
     def start_min(self) -> float:
         """The scenario's own start of the job, from Monday 00:00."""
-        return (week_start_min(self.scenario) + self.closure.from_min) % WEEK_MIN
+        return self.calendar.week_min(self.job.first_shift.from_min)
 
     @property
     def length_min(self) -> float:
-        return min(self.closure.to_min - self.closure.from_min, LONGEST_JOB_MIN)
+        """Of one shift, or as much of it as fits into a week."""
+        return min(self.job.first_shift.length_min, LONGEST_JOB_MIN)
 
     @property
     def road_lanes(self) -> int:
@@ -83,30 +109,34 @@ class PlannedJob:
 
     @property
     def lanes(self) -> int:
+        """How many lanes the job's first closure closes."""
         return len(self.closure.closed_lanes(self.road_lanes))
 
     @cached_property
-    def week(self) -> Week:
+    def week(self) -> TypicalWeek:
         scenario = self.scenario
         if scenario.demand.profile is None:  # a density stands for the flow that keeps it up
-            flow = run(scenario).summary.vehicles.arrived * 60 / scenario.duration_min
+            flow = run(scenario).summary.vehicles.arrived * 60 / self.shifts.run.length_min
             steady = {"demand.profile": [[0, round(flow)]], "demand.density_veh_km": None}
             scenario = changed(scenario, steady)
-        return week_of(scenario)
+        return TypicalWeek(scenario)
+
+    @cached_property
+    def around(self) -> WeekAround:
+        return WeekAround(self.scenario, self.job, self.week)
 
     @cached_property
     def on_any_weekday(self) -> bool:
         """Whether the traffic is the typical weekday's, and not one day's of the week."""
-        scenario = self.scenario
-        return scenario.demand.source.endswith("typical weekday") and not self.week.holds(scenario)
+        is_pooled = self.scenario.demand.counted_day == TYPICAL_WEEKDAY
+        return is_pooled and not self.week.is_what_the_run_meets
 
     @cached_property
     def bottlenecks(self) -> RoadBottlenecks:
-        marker = self.closure.model_copy(update={"capacity_veh_h": 1.0})  # stated, so never cut
-        week = self._placed(
-            0, WEEK_MIN, [ClosurePeriod(0, WEEK_MIN, marker)], with_companions=False
-        )
-        return RoadBottlenecks(settled(week))
+        """All else on the road that may hold traffic up, through the week."""
+        week = self._all_week(self.closure)
+        others = tuple(closure for closure in week.closure if closure.job != week.plan.job)
+        return RoadBottlenecks(week.model_copy(update={"closure": others}), self.closure.from_km)
 
     @property
     def traffic_veh_h(self) -> Floats:
@@ -116,7 +146,7 @@ class PlannedJob:
     @cached_property
     def notes(self) -> list[str]:
         notes = [self.week.note] if self.week.note else []
-        notes += settling.notes(self._placed(0, WEEK_MIN, [self.period(0)]))
+        notes += about_the_timeline(self._placed(0, WEEK_MIN, [self.period(0)]))
         open_veh_h = self.bottlenecks.open_veh_h(0)
         if (peak_veh_h := self.bottlenecks.entering_veh_h.max()) > open_veh_h:
             notes.append(
@@ -124,22 +154,18 @@ class PlannedJob:
                 f" {peak_veh_h:,.0f}. Its own queue is not charged to the job. Check the number of"
                 " lanes and the open-road capacity."
             )
-        if self.closure.to_min - self.closure.from_min > self.length_min:
+        if self.job.first_shift.length_min > self.length_min:
             notes.append(
                 f"The planner fits a job into one week, so its windows last"
                 f" {duration(self.length_min)}. A longer job meets the same traffic again."
             )
-        if (shifts := self.scenario.closure[0].shifts) > 1:
+        if (shifts := self.job.shifts) > 1:
             notes.append(f"The verdict is for all {shifts} shifts; the odds and grids are for one.")
         return notes
 
-    def period(
-        self, start_min: float, length_min: float | None = None, lanes: int | None = None
-    ) -> ClosurePeriod:
-        length_min = min(length_min or self.length_min, LONGEST_JOB_MIN)
-        return ClosurePeriod(
-            start_min, length_min, self.closing(self.lanes if lanes is None else lanes)
-        )
+    def period(self, start_min: float) -> ClosurePeriod:
+        """One shift of the job as it is, from this minute of the week."""
+        return ClosurePeriod(start_min, self.length_min, self.closure, staged=True)
 
     def closing(self, lanes: int) -> Closure:
         """The job's closure with this many lanes closed. A stated capacity holds per open lane."""
@@ -154,15 +180,9 @@ class PlannedJob:
         stated = lane_veh_h * scenario.open_lanes(other) or None
         return other.model_copy(update={"capacity_veh_h": stated})
 
-    def window(
-        self,
-        start_min: float,
-        length_min: float | None = None,
-        lanes: int | None = None,
-        capacity_factor: float = 1.0,
-    ) -> Scenario:
+    def window(self, start_min: float, capacity_factor: float = 1.0) -> Scenario:
         """The job from this minute of the week. The scenario holds the week, so it plans alike."""
-        period = self._scaled(self.period(start_min, length_min, lanes), capacity_factor)
+        period = self._scaled(self.period(start_min), capacity_factor)
         if period not in self._windows:
             self._windows[period] = check_scenario(self.during([period]).model_dump())
         return self._windows[period]
@@ -171,24 +191,49 @@ class PlannedJob:
         """Far quicker, as it checks only that the parts fit together."""
         return check_scenario(self.during([self._scaled(self.period(start_min), capacity_factor)]))
 
-    def moved(self, start_min: float, length_min: float | None = None) -> Scenario:
-        """A window with all the job's shifts."""
-        shifts = self.scenario.closure[0].model_dump(include=set(_ONCE))
-        changes = {f"closure.0.{key}": value for key, value in shifts.items()}
-        return changed(self.window(start_min, length_min), changes)
+    def moved(self, start_min: float) -> Scenario:
+        """The job with all its shifts and its whole length, from this minute of the week."""
+        job, lead = self.job, own_period(self.job.closure)
+        if (
+            self.scenario.start_date and len(self.shifts.jobs) > 1
+        ):  # a window would drop other weeks
+            return with_times(
+                self.scenario, job.lead_path, lead.later_by(start_min - self.start_min)
+            )
+        window = self.window(start_min)
+        placed = job_to_plan(window)
+        later_min = placed.first_shift.from_min - job.first_shift.from_min
+        changes: dict[str, Any] = {}
+        for path, part in zip(placed.timed_parts, job.timed_parts.values(), strict=False):
+            changes |= as_changes({path: own_period(part).later_by(later_min)})
+            changes |= {f"{path}.{key}": getattr(part, key) for key in ONCE}
+        cut_off_min = job.first_shift.length_min - self.length_min
+        return changed(window, changes | {"duration_min": window.duration_min + cut_off_min})
+
+    def with_hours(self, clock_min: float, length_min: float) -> Scenario:
+        """The job's first closure from this clock time of its own day, with the rest of the job."""
+        scenario, lead = self.scenario, own_period(self.job.closure)
+        from_min = self.calendar.midnight_before_min(lead.from_min) + clock_min
+        period = Period(from_min, from_min + length_min)
+        if covers_a_day(scenario) and from_min >= 0:
+            return with_times(scenario, self.job.lead_path, period)
+        # The run does not hold those hours, so they come from the typical week.
+        in_place = retimed(self.job, self.job.lead_path, period.later_by(lead.from_min - from_min))
+        longer = PlannedJob(changed(self._on_the_week, as_changes(in_place)))
+        return longer.moved(self.start_min + from_min - lead.from_min)
 
     def with_capacity(self, factor: float) -> Scenario:
-        """The scenario as it stands, but for the job's capacity."""
-        stated = self._scaled(self.period(self.start_min), factor).closure.capacity_veh_h
-        return changed(self.scenario, {"closure.0.capacity_veh_h": stated})
+        """The scenario as it stands, but for the capacity of the job's first closure."""
+        factor = self._scaled(self.period(self.start_min), factor).closure.capacity_factor
+        return changed(self.scenario, {f"{self.job.lead_path}.capacity_factor": factor})
 
     def during(self, periods: Sequence[ClosurePeriod]) -> Scenario:
-        """These spells in one run, from a road without a queue until theirs should have gone."""
+        """These periods in one run, from a road without a queue until theirs should have gone."""
         first_min, last_min = self.span_min(periods)
         return self._placed(first_min, last_min - first_min, periods)
 
     def span_min(self, periods: Sequence[ClosurePeriod]) -> tuple[int, int]:
-        """When such a run starts and ends."""
+        """When such a run starts and ends, in minutes from Monday 00:00."""
         if (key := tuple(periods)) not in self._spans:
             self._spans[key] = self._span_min(periods)
         return self._spans[key]
@@ -213,7 +258,7 @@ class PlannedJob:
     def cautiously_held_veh(
         self, periods: Sequence[ClosurePeriod], first_min: int, last_min: float
     ) -> Floats:
-        """The queue in each step of the arithmetic, with a little less capacity all round."""
+        """The point queue in each of its steps, with a little less capacity all round."""
         first = first_min // STEP_MIN
         works_veh_h = self.works_veh_h(periods, first, math.ceil(last_min / STEP_MIN) - first)
         works_veh_h *= _CAUTIOUS_CAPACITY_SHARE
@@ -222,18 +267,19 @@ class PlannedJob:
     def capacity_veh_h(self, closure: Closure) -> Floats:
         """At each minute of the week, if this closure stood all week."""
         if closure not in self._capacities:
-            week = self._placed(0, WEEK_MIN, [ClosurePeriod(0, WEEK_MIN, closure)])
-            alone = settled(week.model_copy(update={"closure": week.closure[:1]}))
-            self._capacities[closure] = capacity_by_minute(alone.closure, alone)
+            week = self._all_week(closure)
+            own = [piece for piece in week.closure if piece.job == week.plan.job]
+            self._capacities[closure] = capacity_by_minute(own, week)
         return self._capacities[closure]
 
     def works_veh_h(self, periods: Sequence[ClosurePeriod], first_step: int, steps: int) -> Floats:
-        """What the job lets pass in each of these steps of the arithmetic."""
+        """What the job's first closure lets pass in each of these steps of the point queue."""
         first_min, capacity = first_step * STEP_MIN, np.full(steps * STEP_MIN, UNLIMITED_VEH_H)
         for period in periods:
             # The minutes whose middle is closed.
-            start = max(math.ceil(period.start_min - 0.5), first_min)
-            end = min(math.ceil(period.end_min - 0.5), first_min + len(capacity))
+            from_min, to_min = self._hours_of(self.job.closure, period)
+            start = max(math.ceil(from_min - 0.5), first_min)
+            end = min(math.ceil(to_min - 0.5), first_min + len(capacity))
             if start < end:
                 closed = self.capacity_veh_h(period.closure).take(
                     np.arange(start, end), mode="wrap"
@@ -241,78 +287,52 @@ class PlannedJob:
                 capacity[start - first_min : end - first_min] = closed
         return self.bottlenecks.by_step(capacity)
 
-    def goes_with_it(self, event: Closure | SpeedZone) -> bool:
-        """A closure or zone beside the job, with the job's own times, is part of the job."""
-        own = self.closure
-        gap_km = max(event.from_km - own.to_km, own.from_km - event.to_km)
-        return (event.from_min, event.to_min) == (own.from_min, own.to_min) and gap_km <= _NEAR_KM
-
-    def stands_throughout(self, event: Closure | SpeedZone) -> bool:
-        whole_min = WEEK_MIN if self.scenario.demand.weekly else self.scenario.duration_min
-        to_min = event.to_min or whole_min
-        return to_min - event.from_min >= WEEK_MIN or (event.from_min == 0 and to_min >= whole_min)
+    @cached_property
+    def _on_the_week(self) -> Scenario:
+        """The scenario with the typical week's traffic, which a change of hours leaves alone."""
+        stated = self.week.stated_from(self.calendar.start_week_min, self.calendar.monday)
+        return self.scenario.model_copy(update=stated)
 
     def _scaled(self, period: ClosurePeriod, factor: float) -> ClosurePeriod:
-        if factor == 1:
-            return period
-        minutes = np.arange(period.start_min, period.end_min).astype(int) % WEEK_MIN
-        scaled_veh_h = factor * float(self.capacity_veh_h(period.closure)[minutes].mean())
-        stated = min(scaled_veh_h, 3000 * self.scenario.open_lanes(period.closure)) or None
-        return period._replace(closure=period.closure.model_copy(update={"capacity_veh_h": stated}))
-
-    def _placed(
-        self,
-        first_min: int,
-        duration_min: float,
-        periods: Sequence[ClosurePeriod],
-        with_companions: bool = True,
-    ) -> Scenario:
-        def timed(event: Timed, period: ClosurePeriod) -> Timed:
-            return _timed(event, period.start_min - first_min, period.length_min)
-
-        def others(events: Sequence[Timed]) -> tuple[Timed, ...]:
-            placed: list[Timed] = []
-            for event in events:
-                if not self.goes_with_it(event):
-                    placed += self._at_its_own_times(event, first_min)
-                elif with_companions:
-                    placed += [timed(event, period) for period in periods]
-            return tuple(placed)
-
-        own = tuple(timed(period.closure, period) for period in periods)
-        return self.scenario.model_copy(
-            update={
-                **self.week.stated_from(first_min, self.scenario),
-                "duration_min": float(duration_min),
-                "closure": own + others(self.scenario.closure[1:]),
-                "speed_zone": others(self.scenario.speed_zone),
-            }
+        factor = min(max(factor * period.closure.capacity_factor, 0.5), 2)
+        return period._replace(
+            closure=period.closure.model_copy(update={"capacity_factor": factor})
         )
 
-    def _at_its_own_times(self, event: Timed, first_min: int) -> Iterator[Timed]:
-        """Its first week of shifts. What stands throughout the scenario stands all week."""
-        scenario = self.scenario
-        if self.stands_throughout(event):
-            times = {"from_min": 0.0, "to_min": event.to_min and float(WEEK_MIN)}
-            yield event.model_copy(update=times | _ONCE)
-            return
-        to_min = event.to_min or max(scenario.duration_min, event.from_min + 1)
-        if isinstance(event, Closure) and event.part_of_road:
-            from_min = (scenario.start_min + event.from_min - first_min) % clock.MINUTES_PER_DAY
-            yield _timed(event, from_min, to_min - event.from_min)
-            return
-        for shift_min, _ in scenario.shifts_of(event):
-            if shift_min < event.from_min + WEEK_MIN:
-                from_min = (week_start_min(scenario) + shift_min - first_min) % WEEK_MIN
-                yield _timed(event, from_min, to_min - event.from_min)
+    def _hours_of(self, part: Event, period: ClosurePeriod) -> Period:
+        """When a part of the job stands during a period, in minutes from Monday 00:00."""
+        if not period.staged:
+            return Period(period.start_min, period.end_min)
+        from_min, to_min = own_period(part).later_by(
+            period.start_min - self.job.first_shift.from_min
+        )
+        if to_min > period.end_min + 1e-6:  # the job is longer than a window
+            return Period(min(from_min, period.end_min - 1), period.end_min)
+        return Period(from_min, to_min)
 
+    def _all_week(self, closure: Closure) -> Scenario:
+        """The plain week from Monday 00:00, in which this closure alone stands for the job's."""
+        zones = {
+            path: [(part, WHOLE_WEEK)]
+            for path, part in self.job.timed_parts.items()
+            if isinstance(part, SpeedZone)
+        }
+        named = closure.model_copy(update={"job": self.job.name})
+        week = self.around.run(0, WEEK_MIN, {self.job.lead_path: [(named, WHOLE_WEEK)], **zones})
+        plan = week.plan.model_copy(update={"job": self.job.name})
+        return expand(week.model_copy(update={"plan": plan}), WHOLE_WEEK).plain
 
-def _timed(event: Timed, from_min: float, length_min: float) -> Timed:
-    """Rounded, so that moving it there and back leaves it as it was."""
-    from_min = round(float(from_min), 3)
-    to_min = round(from_min + max(round(length_min, 3), 0.001), 3)
-    return event.model_copy(update={"from_min": from_min, "to_min": to_min, **_ONCE})
-
-
-def day_of(week_min: float) -> str:
-    return clock.DAYS[int(week_min // clock.MINUTES_PER_DAY) % 7]
+    def _placed(
+        self, first_min: int, duration_min: float, periods: Sequence[ClosurePeriod]
+    ) -> Scenario:
+        standing = {
+            path: [
+                (
+                    period.closure if path == self.job.lead_path else part,
+                    self._hours_of(part, period),
+                )
+                for period in periods
+            ]
+            for path, part in self.job.timed_parts.items()
+        }
+        return self.around.run(first_min, duration_min, standing)

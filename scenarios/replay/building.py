@@ -15,7 +15,7 @@ from scenarios.schema import clock, limits
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import Changes, Draft
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.traffic import as_steps
+from scenarios.timeline.profiles import as_steps
 
 MARGIN_KM = 0.5  # of road before the first station and after the last
 # Where things stand between two stations, as shares of the way.
@@ -85,6 +85,7 @@ class Layout:
             for phase in (self._standing(one),) if one.kind == "fixed" else one.phases:
                 closures.append(
                     {
+                        "job": f"Blockage at {from_km:g} km" if one.is_passing else "",
                         "lane_numbers": [],
                         "kind": "incident" if one.is_passing else "works",
                         "part_of_road": not one.is_passing,

@@ -104,5 +104,10 @@ def _labelled(scenario: Scenario, corridor: Corridor, at_km: Floats, name: str) 
     draft, name = briefly(scenario), name[:150]
     draft["name"] = f"Replay of {name}"
     draft["demand"]["source"] = f"{name}, {corridor.start.date()}" if corridor.is_dated else name
+    draft["demand"]["repeat"] = "daily"
+    draft["demand"]["known_min"] = scenario.duration_min
+    if corridor.is_dated:
+        draft["demand"]["counted_day"] = corridor.start.date()
+        draft["demand"]["start_day"] = clock.DAYS[corridor.start.weekday()]
     draft["detector"] = [{"at_km": km} for km in at_km[: limits.ITEMS].tolist()]
     return check_scenario(draft)

@@ -12,9 +12,8 @@ from engine.arrays import Floats
 from engine.solver.probes import arrival_times_min, road_speed_kmh
 from engine.solver.run import Solution, simulate
 from scenarios.replay.corridor import QUEUE_KMH, SLOT_MIN, SLOTS_PER_HOUR, Corridor, filled
-from scenarios.results.problem import problem_of
-from scenarios.results.settling import settled
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import expand
 
 _TRIP_CELL_KM = 0.1
 _TRACE_VEH = 1e-6
@@ -27,7 +26,7 @@ class Simulated:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Simulated":
-        return cls(scenario, simulate(problem_of(settled(scenario))))
+        return cls(scenario, simulate(expand(scenario).problem))
 
     @cached_property
     def field_kmh(self) -> np.ndarray:

@@ -6,6 +6,7 @@ from scenarios.replay.corridor import SLOT_MIN
 from scenarios.replay.replaying import Replay
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import Draft, briefly
+from scenarios.schema.planning import CURRENT_RATES
 from scenarios.schema.scenario import Scenario
 
 _JOB_SLOTS = 4 * 60 // SLOT_MIN
@@ -18,7 +19,7 @@ def road_to_use(replay: Replay, with_blockages: bool, with_job: bool) -> Scenari
     del draft["detector"]
     kept = [c for c in draft.get("closure", []) if with_blockages or c.get("part_of_road")]
     draft["closure"] = [_job(replay), *kept] if with_job else kept
-    return check_scenario(draft)
+    return check_scenario(draft | {"cost": CURRENT_RATES})
 
 
 def _job(replay: Replay) -> Draft:

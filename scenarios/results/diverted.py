@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.results.detours import Route
 from scenarios.results.emissions import co2_g_km
 from scenarios.results.runs import Run
+from scenarios.timeline.detours import Route
 
 
 class Rest(NamedTuple):

@@ -11,11 +11,11 @@ from engine.inputs import Traffic
 from engine.model.lanes import truck_shares
 from engine.solver.equilibrium import lane_equilibrium
 from engine.solver.probes import road_speed_kmh
-from scenarios.results.problem import MERGE_KM, traffic_of
 from scenarios.results.queues import QUEUE_KMH, QUEUE_SHARE_OF_LIMIT
 from scenarios.results.result import Field, Floats, Result
-from scenarios.results.settling import settled
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.jobs import Shifts
+from scenarios.timeline.problem import MERGE_KM, traffic_of
 
 Mask = NDArray[np.bool_]
 
@@ -56,7 +56,7 @@ class Approach(NamedTuple):
 
 
 def exposure_of(result: Result) -> Exposure:
-    scenario = settled(result.scenario)
+    scenario, times = result.plain, works_multiple(result)
     speed_kmh = road_speed_kmh(result.density_veh_km, result.speed_kmh)
     queueing = _queueing(result, scenario, speed_kmh)
     places = merges(result)
@@ -67,21 +67,32 @@ def exposure_of(result: Result) -> Exposure:
     ]
     blocked_min = np.diff(result.time_min) @ queueing[1:, ramps]
     return Exposure(
-        forced_car_changes=forced - forced_trucks,
-        forced_truck_changes=forced_trucks,
+        forced_car_changes=times * (forced - forced_trucks),
+        forced_truck_changes=times * forced_trucks,
         merge_speed_gap_kmh=_speed_gap_kmh(result, places),
-        meeting_tail_veh=meeting_veh,
+        meeting_tail_veh=times * meeting_veh,
         braking_kmh=braking_kmh,
         blocked_ramps=int(np.count_nonzero(blocked_min)),
-        ramps_blocked_min=float(blocked_min.sum()),
+        ramps_blocked_min=times * float(blocked_min.sum()),
+    )
+
+
+def works_multiple(result: Result) -> float:
+    """How many times longer the works stand in all than in the typical week that a result shows."""
+    if result.is_whole:
+        return 1.0
+    shifts = Shifts(result.scenario)
+    periods = shifts.of_jobs or [shifts.run]
+    return sum(map(shifts.run.overlap_min, periods)) / max(
+        sum(map(result.period.overlap_min, periods)), 1
     )
 
 
 def merges(result: Result) -> dict[Merge, Mask]:
     """Each place where lanes end and others go on, with the output times at which they do."""
     places: dict[Merge, Mask] = {}
-    for merge, from_min, to_min in _lane_ends(settled(result.scenario)):
-        during = (from_min < result.time_min) & (result.time_min <= to_min)
+    for merge, from_min, to_min in _lane_ends(result.plain):
+        during = (from_min < result.elapsed_min) & (result.elapsed_min <= to_min)
         if 0 < len(merge.ending) < merge.lanes and during.any():
             places[merge] = during | places.get(merge, False)
     return places
@@ -157,7 +168,7 @@ def _arriving_veh(result: Result, traffic: Traffic, merge: Merge, during: Mask) 
     if merge.km - result.position_km[cell] > APPROACH_KM:
         return passed_veh.sum(axis=0)
     usual, vehicles = lane_equilibrium(traffic), passed_veh.sum(axis=1)
-    flow_veh_h = np.minimum(vehicles * 60 / result.scenario.output_min, usual.capacity_veh_h)
+    flow_veh_h = np.minimum(vehicles * 60 / result.series.step_min, usual.capacity_veh_h)
     return np.asarray(usual.shares_at(usual.density_carrying(flow_veh_h))) @ vehicles
 
 

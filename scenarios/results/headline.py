@@ -1,9 +1,10 @@
 """A result in a sentence or two."""
 
 from scenarios.results.result import Result
-from scenarios.results.warnings import QUEUES_ANYWAY
-from scenarios.schema import clock
-from scenarios.schema.display import Display, duration, rounded
+from scenarios.schema.clock import WEEK_MIN
+from scenarios.schema.display import Display, duration, long_duration, rounded
+from scenarios.timeline.calendar import Calendar, date_text
+from scenarios.timeline.jobs import Shifts
 
 _NOTICEABLE_MIN = 0.1
 
@@ -18,17 +19,31 @@ def headline(result: Result, display: Display) -> str:
     return " ".join(sentences)
 
 
+def typical_week_note(result: Result, shown_by: str = "The pictures show") -> str:
+    """For a run of many weeks, whose fields and series are those of one."""
+    begins = Calendar.of(result.scenario).moment(result.period.from_min)
+    which = (
+        f"from {date_text(begins)}"
+        if begins
+        else f"week {result.period.from_min // WEEK_MIN + 1:.0f}"
+    )
+    whole = long_duration(Shifts(result.scenario).works.length_min)
+    return f"The figures are for all {whole}. {shown_by} a typical week ({which})."
+
+
 def _about_the_queue(result: Result, display: Display) -> str:
     scenario, summary = result.scenario, result.summary
-
-    def at(minute: float) -> str:
-        return clock.text_with_day(scenario.start_min + minute)
-
+    at, shifts = Calendar.of(scenario).text, Shifts(scenario)
     delayed = summary.worst_delay_min >= _NOTICEABLE_MIN
     ramp = summary.worst_delay_on_ramp
     who = "drivers"
     if ramp is not None:
-        who += f" from the on-ramp at {display.length(scenario.on_ramp[ramp - 1].at_km)}"
+        own = scenario.on_ramp[ramp - 1]
+        who += (
+            f" from “{own.name}”"
+            if own.name
+            else f" from the on-ramp at {display.length(own.at_km)}"
+        )
     lose = f"{who} lose up to {duration(summary.worst_delay_min)}"
     if summary.vehicles.initial + summary.vehicles.arrived == 0:
         return "The road is empty, so there is no queue and no delay."
@@ -36,7 +51,7 @@ def _about_the_queue(result: Result, display: Display) -> str:
         if result.series.waiting_veh.any():
             ends = f"; {lose}." if delayed else "."
             return f"The road keeps flowing, but vehicles have to wait on an on-ramp{ends}"
-        if QUEUES_ANYWAY in summary.warnings:
+        if summary.queues_anyway:
             more = f"; {lose} more." if delayed else "."
             return f"No queue is added to the one that this road has anyway{more}"
         return (
@@ -53,6 +68,9 @@ def _about_the_queue(result: Result, display: Display) -> str:
         ends = f"is gone by {at(summary.queue_cleared_min)}"
     queue = f"reaches {display.length(summary.max_queue_km)} at {at(summary.max_queue_at_min)}"
     told = f"The queue {queue} and {ends}"
-    if scenario.run_min > scenario.duration_min:
+    if not result.is_whole:
+        told = f"Over {long_duration(shifts.works.length_min)}, the longest queue {queue}"
+        told += f", and the last {ends}" * (summary.queue_cleared_min is None)
+    elif shifts.run.to_min > scenario.duration_min:
         told = f"Over all shifts, the longest queue {queue}, and the last {ends}"
     return told + (f"; {lose}." if delayed else ".")

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from engine.solver.bottleneck import bottleneck_of
-from scenarios.results import detours
 from scenarios.results.diverted import Diverted, Rest, find_diverted
-from scenarios.results.problem import open_road, problem_of
 from scenarios.results.queues import Queue, find_queue
-from scenarios.results.result import Series
+from scenarios.results.result import JobImpacts, Series
 from scenarios.results.runs import Run, extra_co2_kg, extra_waiting_veh
-from scenarios.results.settling import settled
 from scenarios.results.trips import Trips, find_trips
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline import detours
+from scenarios.timeline.expand import Expansion
+from scenarios.timeline.profiles import values_at
 
 Progress = Callable[[float], None]
 
@@ -24,9 +24,9 @@ Progress = Callable[[float], None]
 class Impacts:
     """The figures that windows are judged by. A result adds its warnings and the lesser ones."""
 
-    plain: Scenario  # settled
+    expansion: Expansion
     actual: Run
-    usual: Run  # the same run, if there is nothing to take away
+    usual: Run  # on the open road; the same run, if there is nothing to take away
     excused: Run  # whose queue is not charged
     queue: Queue
     trips: Trips
@@ -34,22 +34,41 @@ class Impacts:
     diverted_anyway: Diverted
 
     @classmethod
-    def of(cls, scenario: Scenario, progress: Progress | None = None) -> "Impacts":
-        report, plain = progress or (lambda share: None), settled(scenario)
-        problem = problem_of(plain)
-        clear = open_road(problem, plain)
+    def of(cls, expansion: Expansion, progress: Progress | None = None) -> "Impacts":
+        report, plain = progress or (lambda share: None), expansion.plain
+        problem, clear = expansion.problem, expansion.open_road
         done = 0.4 * (clear != problem)
         # The open road goes first, so that its fields are gone before the others take up memory.
         alone = Run.of(clear, lambda share: report(done * share)).without_lanes() if done else None
-        actual = Run.of(
-            problem, lambda share: report(done + (1 - done) * share), detours.bypass_of(plain)
-        )
+        actual = Run.of(problem, lambda share: report(done + (1 - done) * share), expansion.bypass)
         usual, route = alone or actual, detours.route_of(plain)
         # Only closures and zones are excused the road's own queue: a meter is there to prevent it.
         excused = usual if plain.is_obstructed else actual
         queue, trips = find_queue(actual, excused), find_trips(actual, usual)
         diverted, anyway = find_diverted(actual, usual, route), find_diverted(usual, usual, route)
-        return cls(plain, actual, usual, excused, queue, trips, diverted, anyway)
+        return cls(expansion, actual, usual, excused, queue, trips, diverted, anyway)
+
+    def added_by(self, job_name: str, progress: Progress) -> JobImpacts:
+        """Against the same road with all other jobs in place, which takes one more run."""
+        problem, bypass = self.expansion.without(job_name)
+        if problem == self.usual.problem:
+            figures = self.delay_veh_h, self.worst_delay_min, self.max_queue_km
+        else:
+            others = Run.of(problem, progress, bypass).without_lanes()
+            diverted = find_diverted(others, self.usual, detours.route_of(self.plain))
+            figures = (
+                max(self.total_time_veh_h - _total_time_veh_h(others, diverted), 0.0),
+                find_trips(self.actual, others).worst_delay_min,
+                float(find_queue(self.actual, others).length_km.max()),
+            )
+        delay_veh_h, worst_min, queue_km = figures
+        return JobImpacts(
+            name=job_name, delay_veh_h=delay_veh_h, worst_delay_min=worst_min, max_queue_km=queue_km
+        )
+
+    @property
+    def plain(self) -> Scenario:
+        return self.expansion.plain
 
     @cached_property
     def series(self) -> Series:
@@ -71,6 +90,10 @@ class Impacts:
         return max(self.lost_veh_h, 0.0)
 
     @property
+    def truck_delay_veh_h(self) -> float:
+        return self.delay_veh_h * self.truck_share
+
+    @property
     def max_queue_km(self) -> float:
         return float(self.queue.length_km.max())
 
@@ -78,22 +101,33 @@ class Impacts:
     def worst_delay_min(self) -> float:
         return self.trips.worst_delay_min
 
+    @cached_property
+    def truck_share(self) -> float:
+        """Among those who are delayed: each hour's trucks count by the time lost in that hour."""
+        profile, solution = self.plain.demand.truck_share_profile, self.actual.solution
+        lost_veh_h = (solution.hours - self.usual.solution.hours)[1:].clip(0)
+        if not (profile and lost_veh_h.any()):
+            return self.plain.road.truck_share
+        shares = values_at(profile, (solution.time_min[1:] + solution.time_min[:-1]) / 2)
+        return float(np.average(shares, weights=lost_veh_h))
+
     @property
     def detour_co2_kg(self) -> float:
         cars_kg = self.diverted.extra_co2_kg - self.diverted_anyway.extra_co2_kg
-        return cars_kg * self.plain.road.cars_per_vehicle
+        return cars_kg * self.plain.road.cars_per_vehicle_at(self.truck_share)
 
     @property
     def extra_co2_kg(self) -> float:
         skipped = Rest(*np.subtract(self.diverted.rest, self.diverted_anyway.rest))
         cars_kg = extra_co2_kg(self.actual, self.usual, skipped.km) + skipped.co2_kg
-        return float(cars_kg * self.plain.road.cars_per_vehicle + self.detour_co2_kg)
+        cars = self.plain.road.cars_per_vehicle_at(self.truck_share)
+        return float(cars_kg * cars + self.detour_co2_kg)
 
     @property
     def closure_capacity_veh_h(self) -> float | None:
-        """Of the first."""
-        problem = self.actual.problem
-        return next((bottleneck_of(one, problem).discharge_veh_h for one in problem.closures), None)
+        """Of the planned job's first closure, when it starts."""
+        closures, problem = self.expansion.main_closure, self.actual.problem
+        return bottleneck_of(closures[0], problem).discharge_veh_h if closures else None
 
 
 def _total_time_veh_h(run: Run, diverted: Diverted) -> float:

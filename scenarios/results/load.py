@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.result import Floats, Result
-from scenarios.results.settling import settled, travel_min
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.road import Closure
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import Steps
-from scenarios.schema.traffic import flows_at
+from scenarios.timeline.problem import road_capacity_veh_h
+from scenarios.timeline.profiles import values_at
+from scenarios.timeline.traffic import travel_min
 
 
 class Load(NamedTuple):
@@ -26,7 +26,7 @@ class Load(NamedTuple):
 
 def load_of(result: Result) -> Load:
     """At the most overloaded closure, or without one where the lanes are busiest."""
-    scenario = settled(result.scenario)
+    scenario = result.plain
     at_the_start_veh_h = float(result.density_veh_km[0, :, 0] @ result.speed_kmh[0, :, 0])
     leaving_min, along = _traffic(scenario, scenario.demand.profile or ((0, at_the_start_veh_h),))
 
@@ -58,8 +58,8 @@ def load_of(result: Result) -> Load:
     arriving_min = np.r_[0, leaving_min[1:] + round(travel_min(scenario, at_km))]
     minutes = np.r_[arriving_min, [minute for minute, _ in capacity], np.inf]
     edges_min = np.unique(np.minimum(minutes, scenario.duration_min))
-    traffic = flows_at(np.c_[arriving_min, traffic_at(at_km)].tolist(), edges_min[:-1])
-    return Load(edges_min, traffic, flows_at(capacity, edges_min[:-1]), open_veh_h, at_km)
+    traffic = values_at(np.c_[arriving_min, traffic_at(at_km)].tolist(), edges_min[:-1])
+    return Load(edges_min, traffic, values_at(capacity, edges_min[:-1]), open_veh_h, at_km)
 
 
 def _traffic(scenario: Scenario, entering: Steps) -> tuple[Floats, dict[float, Floats]]:
@@ -72,7 +72,7 @@ def _traffic(scenario: Scenario, entering: Steps) -> tuple[Floats, dict[float, F
     minutes = minutes[minutes < scenario.duration_min]
     along, flows = {}, np.zeros(len(minutes))
     for km, steps, joins in sorted(places, key=lambda place: place[0]):
-        there = flows_at(steps, minutes + lags_min[km])
+        there = values_at(steps, minutes + lags_min[km])
         along[km] = flows = flows + there if joins else flows * (1 - there)
     return minutes, along
 

@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from scenarios.errors import InputError
-from scenarios.results.problem import positions_km
 from scenarios.results.result import Result, Series, Summary
 from scenarios.schema import limits
-from scenarios.schema.checking import check_format, check_scenario
+from scenarios.schema.checking import check_format
+from scenarios.schema.conversion import opened, opened_summary
 from scenarios.schema.scenario import FORMAT
+from scenarios.timeline.problem import positions_km
 
 METADATA_KEY, _CHECKSUM_KEY = b"laneflow", b"laneflow_crc32"
 _FIELDS = ("density_veh_km", "speed_kmh", "passed_veh")
@@ -103,7 +104,7 @@ def from_bytes(content: bytes) -> Result:
 
 
 def _read(file: pq.ParquetFile, about: dict[str, Any]) -> Result:
-    scenario = check_scenario(about["scenario"])
+    scenario = opened(about["scenario"])
     # A series that an older file lacks keeps its default, and one from a later release is skipped.
     known = about["series"].keys() & {field.name for field in fields(Series)}
     series = Series(**{name: np.array(about["series"][name], float) for name in known})
@@ -113,7 +114,7 @@ def _read(file: pq.ParquetFile, about: dict[str, Any]) -> Result:
     if any(file.schema_arrow.field(name).type != pa.float32() for name in _FIELDS):
         raise ValueError("the columns are not numbers")
     arrays = {name: file.read([name])[name].to_numpy().reshape(shape) for name in _FIELDS}
-    summary = Summary.model_validate(about["summary"])
+    summary = Summary.model_validate(opened_summary(about["summary"], scenario))
     return Result(
         scenario, summary, series, positions_km(scenario), **arrays, made_by=str(about["engine"])
     )

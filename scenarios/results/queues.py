@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Field, Floats, Mask
-from engine.inputs import Closure, Problem
+from engine.inputs import Closure
 from engine.road.canvas import paint_limits_kmh
 from engine.solver.approach import approach_of_length, simulate_approach
 from engine.solver.bottleneck import bottleneck_of
 from engine.solver.probes import queue_lengths_km
 from engine.solver.run import entering_traffic
 from scenarios.results.runs import Run, extra_waiting_veh
+from scenarios.schema.clock import MINUTES_PER_DAY
 
 QUEUE_KMH = 60.0
 QUEUE_SHARE_OF_LIMIT = 0.6
@@ -79,17 +80,24 @@ def _shortfall_kmh(speed_kmh: Field, usual_kmh: Field | None, threshold_kmh: Fie
     return np.maximum(shortfall_kmh, -QUEUE_KMH, out=shortfall_kmh)
 
 
-def periods_of_first_closure(problem: Problem) -> list[Closure]:
-    """It may have been cut up in time, as by a change from day to night."""
-    return [closure for closure in problem.closures if closure[:3] == problem.closures[0][:3]]
+def lasting_queue_km(queue_km: Floats, step_min: float, lasting_min: float) -> Floats:
+    """The longest queue that stands for `lasting_min` within a day. Time is the last axis."""
+    steps = queue_km.shape[-1]
+    day = min(round(MINUTES_PER_DAY / step_min), steps)
+    shorter, longest_km = day - 1 - int(lasting_min / step_min), np.zeros(queue_km.shape[:-1])
+    if shorter >= 0:
+        for first in {*range(0, steps - day, max(day // 8, 1)), steps - day}:
+            in_order = np.partition(queue_km[..., first : first + day], shorter)
+            longest_km = np.maximum(longest_km, in_order[..., shorter])
+    return longest_km
 
 
-def discharge_veh_h(run: Run) -> float | None:
-    """The mean flow through the first closure while a queue stands before it or in it."""
+def discharge_veh_h(run: Run, periods: list[Closure]) -> float | None:
+    """The mean flow through a closure while a queue stands there, over these periods of it."""
     problem, solution = run.problem, run.solution
-    if not problem.closures:
+    if not periods:
         return None
-    closure, time_min = problem.closures[0], solution.time_min
+    closure, time_min = periods[0], solution.time_min
     cells = problem.cells_between(closure.from_km, closure.to_km)
     near = np.arange(
         cells.start - problem.cells_in(closure.merge_km + _BEFORE_MERGE_KM), cells.stop
@@ -98,8 +106,8 @@ def discharge_veh_h(run: Run) -> float | None:
     inside = [closure.from_km <= ramp.from_km < closure.to_km for ramp in problem.on_ramps]
     stands |= (solution.waiting_veh[:, [near[0] < 0, *inside]] >= 1).any(axis=1)
     throughout = np.zeros(len(time_min) - 1, bool)
-    for spell in periods_of_first_closure(problem):
-        during = stands & (time_min >= spell.from_min) & (time_min <= spell.to_min)
+    for period in periods:
+        during = stands & (time_min >= period.from_min) & (time_min <= period.to_min)
         throughout |= during[:-1] & during[1:]
     if not throughout.any():
         return None

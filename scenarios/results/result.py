@@ -1,6 +1,7 @@
 """What a run gives back. docs/measures.md defines each measure."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,9 @@ from pydantic import BaseModel
 
 from scenarios.results.version import CODE_VERSION
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Period
+from scenarios.timeline.expand import expand
+from scenarios.timeline.jobs import run_min
 
 Field = NDArray[np.float32]
 Floats = NDArray[np.float64]
@@ -19,6 +23,15 @@ class Vehicles(BaseModel, frozen=True):
     left: float
     on_road: float
     waiting: float
+
+
+class JobImpacts(BaseModel, frozen=True):
+    """What one job adds to the same road with all the other jobs in place."""
+
+    name: str
+    delay_veh_h: float = 0.0
+    worst_delay_min: float = 0.0
+    max_queue_km: float = 0.0
 
 
 class Summary(BaseModel, frozen=True):
@@ -47,17 +60,25 @@ class Summary(BaseModel, frozen=True):
     detour_fuel_l: float = 0.0  # and of the extra fuel
     ramp_wait_veh_h: float = 0.0
     saved_veh_h: float = 0.0  # where meters make all together quicker than the open road
+    truck_delay_veh_h: float = 0.0  # the part of the delay that trucks bear
+    lasting_queue_km: float | None = None  # None in results from before it was kept
+    queues_anyway: bool = False  # the road has a queue even without its jobs
+    jobs: tuple[JobImpacts, ...] = ()
 
 
 @dataclass(frozen=True)
 class Series:
-    """Values at each output time."""
+    """Values at each output time. Of a run of many weeks, they are those of a typical one."""
 
     time_min: Floats
     queue_km: Floats
     waiting_veh: Floats
     trip_min: Floats  # of a departure at that time; NaN if it does not arrive within the run
     usual_trip_min: Floats  # the same without closures and speed zones
+
+    @property
+    def step_min(self) -> float:
+        return float(self.time_min[1] - self.time_min[0])
 
 
 @dataclass(frozen=True)
@@ -74,6 +95,26 @@ class Result:
     @property
     def time_min(self) -> Floats:
         return self.series.time_min
+
+    @property
+    def period(self) -> Period:
+        """The part of the run that the fields and series show."""
+        return Period(float(self.time_min[0]), float(self.time_min[-1]))
+
+    @property
+    def elapsed_min(self) -> Floats:
+        """The output times, from the start of that period."""
+        return self.time_min - self.time_min[0]
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether that is all of it, and not a typical week."""
+        return self.period.length_min > run_min(self.scenario) - 1e-6
+
+    @cached_property
+    def plain(self) -> Scenario:
+        """The scenario spelled out for that period, in minutes from the period's start."""
+        return expand(self.scenario, self.period).plain
 
     @property
     def flow_veh_h(self) -> Field:

@@ -1,78 +1,23 @@
-"""Run a scenario, and sum it up."""
+"""Run a scenario."""
 
-import numpy as np
+from dataclasses import replace
 
-from scenarios.results import queues, settling, warnings
-from scenarios.results.emissions import CO2_KG_PER_LITRE
-from scenarios.results.impacts import Impacts, Progress
-from scenarios.results.problem import positions_km, road_capacity_veh_h
-from scenarios.results.result import Result, Summary, Vehicles
+from scenarios.results.impacts import Progress
+from scenarios.results.long_runs import week_by_week
+from scenarios.results.result import Result
+from scenarios.results.summary import simulated
+from scenarios.schema import limits
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import expand
+from scenarios.timeline.jobs import run_min
+from scenarios.timeline.warnings import about_the_timeline
 
 
 def run(scenario: Scenario, progress: Progress | None = None) -> Result:
-    impacts = Impacts.of(scenario, progress)
-    problem, solution = impacts.actual.problem, impacts.actual.solution
-    notes = (*settling.notes(scenario), *warnings.about_the_input(scenario, impacts.plain, problem))
-    return Result(
-        scenario=scenario,
-        summary=_summary(impacts, notes),
-        series=impacts.series,
-        position_km=positions_km(scenario),
-        density_veh_km=solution.density_veh_km,
-        speed_kmh=solution.speed_kmh,
-        passed_veh=solution.passed_veh[:, :, 1:],
-    )
-
-
-def _summary(impacts: Impacts, notes: tuple[str, ...]) -> Summary:
-    scenario, actual, queue, co2_kg = (
-        impacts.plain,
-        impacts.actual,
-        impacts.queue,
-        impacts.extra_co2_kg,
-    )
-    solution, time_min = actual.solution, actual.solution.time_min
-    is_metered = actual.problem.on_ramps != impacts.usual.problem.on_ramps
-    distance_km = float(actual.driven_km.sum())
-    changes = solution.chosen_changes + solution.forced_changes
-    queued = np.flatnonzero((queue.length_km > 0) | (impacts.series.waiting_veh > 0))
-    clears = len(queued) and queued[-1] + 1 < len(time_min)
-    discharge_veh_h = queues.discharge_veh_h(actual)
-    narrowest = min(part.lanes for part in scenario.cross_sections)
-    return Summary(
-        vehicles=Vehicles(
-            initial=solution.initial_veh,
-            arrived=solution.arrived_veh,
-            left=solution.left_veh,
-            on_road=solution.on_road_veh,
-            waiting=solution.waiting_veh[-1].sum(),
-        ),
-        diverted_veh=impacts.diverted.vehicles,
-        detour_veh_h=impacts.diverted.extra_veh_h - impacts.diverted_anyway.extra_veh_h,
-        detour_fuel_l=impacts.detour_co2_kg / CO2_KG_PER_LITRE,
-        ramp_wait_veh_h=np.trapezoid(solution.waiting_veh[:, 1:].sum(axis=1), time_min) / 60,
-        saved_veh_h=max(-impacts.lost_veh_h, 0.0) if is_metered else 0.0,
-        total_time_veh_h=impacts.total_time_veh_h,
-        delay_veh_h=impacts.delay_veh_h,
-        worst_delay_min=impacts.worst_delay_min,
-        worst_delay_on_ramp=impacts.trips.worst_on_ramp,
-        max_queue_km=impacts.max_queue_km,
-        max_queue_at_min=time_min[queue.length_km.argmax()] if queue.length_km.any() else None,
-        queue_beyond_start_km=queue.beyond_start_km,
-        queue_cleared_min=time_min[queued[-1] + 1] if clears else None,
-        queue_discharge_veh_h=discharge_veh_h,
-        lane_changes_per_veh_km=changes / distance_km if distance_km > 1e-3 else 0.0,
-        forced_lane_changes=solution.forced_changes,
-        distance_veh_km=distance_km,
-        cost=impacts.delay_veh_h * scenario.cost.per_veh_h(scenario.road.truck_share),
-        currency=scenario.cost.currency,
-        extra_co2_kg=co2_kg,
-        extra_fuel_l=co2_kg / CO2_KG_PER_LITRE,
-        road_capacity_veh_h=road_capacity_veh_h(scenario, narrowest),
-        closure_capacity_veh_h=impacts.closure_capacity_veh_h,
-        warnings=(
-            *notes,
-            *warnings.about_the_queue(actual, impacts.excused, queue, discharge_veh_h),
-        ),
-    )
+    report = progress or (lambda share: None)
+    if run_min(scenario) <= limits.WHOLE_RUN_MIN:
+        result = simulated(scenario, expand(scenario), report)
+    else:
+        result = week_by_week(scenario, report)
+    warnings = (*about_the_timeline(scenario), *result.summary.warnings)
+    return replace(result, summary=result.summary.model_copy(update={"warnings": warnings}))

@@ -12,7 +12,7 @@ from engine.model.lanes import lanes_of
 from engine.solver.probes import survey
 from engine.solver.run import Solution, simulate
 from scenarios.results import emissions
-from scenarios.results.detours import Bypass
+from scenarios.timeline.detours import Bypass
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,9 @@ def _read(result: Result, detector: Detector) -> pd.DataFrame:
     cell = min(max(round(detector.at_km / cell_km) - 1, 0), scenario.cells - 1)
     lanes = int(lanes_by_cell(scenario)[cell])
     density, speed = result.density_veh_km[:, :lanes, cell], result.speed_kmh[:, :lanes, cell]
-    edges_min = np.r_[np.arange(0, time_min[-1] - 1e-9, detector.interval_min), time_min[-1]]
+    edges_min = np.r_[
+        np.arange(time_min[0], time_min[-1] - 1e-9, detector.interval_min), time_min[-1]
+    ]
     span_min = np.diff(edges_min)[:, None]
 
     def by_interval(gains: np.ndarray) -> np.ndarray:

@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from engine.inputs import Problem
+from engine.inputs import Closure, Problem
 from engine.solver.bottleneck import bottleneck_of
-from scenarios.results.problem import road_capacity_veh_h
-from scenarios.results.queues import Queue, periods_of_first_closure, queueing
+from scenarios.results.queues import Queue, queueing
 from scenarios.results.runs import Run, extra_waiting_veh
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.expand import Expansion
+from scenarios.timeline.jobs import planned_job, run_min
+from scenarios.timeline.problem import road_capacity_veh_h
 
 QUEUES_ANYWAY = (
     "This road queues even without its closures and speed zones. That queue and its delay are not"
     " charged to them."
 )
+ENDS_TOO_EARLY = "The run ended before the queue cleared, so the true delay is larger."
 _SHORT_OF_CAPACITY = 0.95
 _BEYOND_BELIEF = 1.12  # the best lane of a road may well carry a tenth more than the mean
 
@@ -24,8 +27,9 @@ def peak_demand_veh_h(scenario: Scenario) -> float:
     return max((flow for minute, flow in steps if minute < scenario.duration_min), default=0.0)
 
 
-def about_the_input(scenario: Scenario, plain: Scenario, problem: Problem) -> Iterator[str]:
-    """Closures are numbered as in the user's `scenario`; `plain` is that one, settled."""
+def about_the_input(scenario: Scenario, expansion: Expansion) -> Iterator[str]:
+    """Closures are numbered as in the user's `scenario`, of which `expansion` is a period."""
+    plain, end_min = expansion.plain, run_min(scenario)
     peak_veh_h, capacity_veh_h = (
         peak_demand_veh_h(plain),
         road_capacity_veh_h(plain, plain.lanes_at(0)),
@@ -37,9 +41,11 @@ def about_the_input(scenario: Scenario, plain: Scenario, problem: Problem) -> It
             " capacity per lane (road.lane_capacity_veh_h)."
         )
     lane_veh_h = capacity_veh_h / plain.lanes_at(0)
+    planned = job.closure if (job := planned_job(scenario)) else None
     for count, closure in enumerate(scenario.closure, 1):
-        comes_round = scenario.demand.weekly or closure.part_of_road
-        if closure.from_min >= scenario.duration_min and not comes_round:
+        # A window holds the whole week, and so also the other jobs' later days.
+        is_for_later = scenario.demand.repeat == "weekly" and closure is not planned
+        if closure.from_min >= end_min and not (is_for_later or closure.part_of_road):
             yield f"Closure {count} starts after the run has ended, so it has no effect."
         open_lanes = scenario.open_lanes(closure)
         if open_lanes and (closure.capacity_veh_h or 0) > _BEYOND_BELIEF * open_lanes * lane_veh_h:
@@ -47,7 +53,7 @@ def about_the_input(scenario: Scenario, plain: Scenario, problem: Problem) -> It
                 f"Closure {count} is given a capacity well above the {lane_veh_h:,.0f} vehicles/h"
                 " per lane that the open road carries. Check it."
             )
-    yield from dict.fromkeys(_about_what_stands_together(problem))
+    yield from dict.fromkeys(_about_what_stands_together(expansion.problem))
 
 
 def _about_what_stands_together(problem: Problem) -> Iterator[str]:
@@ -74,8 +80,12 @@ def _about_what_stands_together(problem: Problem) -> Iterator[str]:
                 )
 
 
+def queues_anyway(run: Run, usual: Run) -> bool:
+    return usual is not run and bool(queueing(usual).any() or usual.solution.waiting_veh.max() >= 1)
+
+
 def about_the_queue(
-    run: Run, usual: Run, queue: Queue, discharge_veh_h: float | None
+    run: Run, usual: Run, queue: Queue, main_closure: list[Closure], discharge_veh_h: float | None
 ) -> Iterator[str]:
     waiting = extra_waiting_veh(run, usual)
     if waiting[:, 0].any():
@@ -91,14 +101,16 @@ def about_the_queue(
         if most:
             yield f"Up to {most:,.0f} vehicles waited on on-ramp {ramp}. Their time is counted."
     if (queue.length_km[-1] > 0 or waiting[-1].any()) and not run.problem.ring:
-        yield "The run ended before the queue cleared, so the true delay is larger."
-    if usual is not run and (queueing(usual).any() or usual.solution.waiting_veh.max() >= 1):
+        yield ENDS_TOO_EARLY
+    if queues_anyway(run, usual):
         yield QUEUES_ANYWAY
     if discharge_veh_h is not None:
-        spells = periods_of_first_closure(run.problem)
-        capacity_veh_h = min(bottleneck_of(spell, run.problem).discharge_veh_h for spell in spells)
+        capacity_veh_h = min(
+            bottleneck_of(one, run.problem).discharge_veh_h for one in main_closure
+        )
         if discharge_veh_h < _SHORT_OF_CAPACITY * capacity_veh_h:
             yield (
-                f"The first closure passed {discharge_veh_h:,.0f} vehicles/h, less than its"
-                f" capacity of {capacity_veh_h:,.0f}: something else on the road held traffic back."
+                f"The closure at {main_closure[0].from_km:g} km passed {discharge_veh_h:,.0f}"
+                f" vehicles/h, less than its capacity of {capacity_veh_h:,.0f}:"
+                " something else on the road held traffic back."
             )

@@ -29,7 +29,7 @@ _BASE_FREE_SPEED_MPH = 75.4  # the manual's, for a road without a limit
 def capacity_veh_h(closure: Closure, scenario: Scenario, open_lanes: int | None = None) -> float:
     """The queue discharge of all open lanes: by default, those that this closure leaves."""
     manual_veh_h = manual_capacity_veh_h(closure, scenario, open_lanes)
-    return manual_veh_h and (closure.capacity_veh_h or manual_veh_h)
+    return manual_veh_h and closure.capacity_factor * (closure.capacity_veh_h or manual_veh_h)
 
 
 def manual_capacity_veh_h(
@@ -49,7 +49,9 @@ def manual_capacity_veh_h(
     if closure.crossover:
         speed_mph = _crossover_kmh(closure, scenario) / KM_PER_MILE
         lane_cars_h *= float(np.interp(speed_mph, _CROSSOVER_MPH, _CROSSOVER_SHARES))
-    return float(round(open_lanes * lane_cars_h / scenario.road.cars_per_vehicle))
+    road = scenario.road
+    truck_share = road.truck_share if closure.truck_share is None else closure.truck_share
+    return float(round(open_lanes * lane_cars_h / road.cars_per_vehicle_at(truck_share)))
 
 
 def speed_limit_kmh(closure: Closure, scenario: Scenario) -> float | None:

@@ -15,6 +15,7 @@ _MOST_SENTENCES = 3
 _FORMS = {
     "profile": "[minute, vehicles/h] pairs, such as [[0, 1000], [30, 2000]]",
     "share_profile": "[minute, share] pairs, such as [[0, 0.1], [30, 0.25]]",
+    "truck_share_profile": "[minute, share] pairs, such as [[0, 0.4], [360, 0.12]]",
     "lane_numbers": "whole numbers, such as [2] or [1, 3]; [] keeps every lane open",
 }
 

@@ -11,26 +11,34 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from scenarios.schema import limits
+from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.table import Profile
+
+LONG_WORKS_MIN = 2 * WEEK_MIN  # what ends later is followed to its end, whatever the duration
 
 _NUMBER: TypeAdapter[float] = TypeAdapter(Annotated[float, Field(ge=0, lt=1e9)])
 _PROFILE: TypeAdapter[Profile] = TypeAdapter(Profile)
 
 
 def filled_in(data: Mapping[str, Any]) -> dict[str, Any]:
-    data = {**data} if "duration_min" in data else {**data, "duration_min": _duration_min(data)}
+    data = {**data} if "duration_min" in data else {**data, "duration_min": duration_min(data)}
     if isinstance(data.get("closure"), list | tuple):
         data["closure"] = [_closure(closure, data) for closure in data["closure"]]
     return data
 
 
-def _duration_min(data: Mapping[str, Any]) -> float:
-    """Two hours, or an hour beyond the last closure time or demand step."""
+def duration_min(data: Mapping[str, Any]) -> float:
+    """Two hours, or an hour beyond the last closure time or demand step.
+
+    Unless the file says how its traffic repeats, it is a week at most.
+    """
     closures = data.get("closure")
     closures = closures if isinstance(closures, list | tuple) else ()
     minutes = [_valid(closure, key, 0) for closure in closures for key in ("from_min", "to_min")]
     last_step_min, _ = _valid(data.get("demand"), "profile", [(0, 0)], _PROFILE)[-1]
-    return min(max(60, last_step_min, *minutes) + 60, limits.DURATION_MIN)
+    demand = data.get("demand")
+    most_min = limits.RUN_MIN if isinstance(demand, Mapping) and "repeat" in demand else WEEK_MIN
+    return min(max(60, last_step_min, *minutes) + 60, most_min)
 
 
 def _closure(closure: Any, data: Mapping[str, Any]) -> Any:
@@ -41,7 +49,7 @@ def _closure(closure: Any, data: Mapping[str, Any]) -> Any:
     from_km = max(to_km - 1, 0) if to_km < math.inf else round(0.6 * length_km, 3)
     from_km = _valid(closure, "from_km", from_km)
     to_km = min(from_km + 1, length_km) if from_km < length_km else from_km + 1
-    to_min = _valid(data, "duration_min", limits.DURATION_MIN)
+    to_min = _valid(data, "duration_min", WEEK_MIN)
     return {"from_km": from_km, "to_km": to_km, "to_min": to_min, **closure}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.schema.workspace import View
+from scenarios.words import counted
 
 KM_PER_MILE = 1.609344
 M_PER_FOOT = 0.3048
@@ -28,6 +29,7 @@ _UNITS = {
     "_veh_km": (Unit("vehicles/km"), Unit("vehicles/mi", KM_PER_MILE)),
     "_veh_h": (Unit("vehicles/h"),),
     "_share": (Unit("%", 100),),
+    "_share_of_main": (Unit("%", 100),),
     "_kmh": (Unit("km/h"), Unit("mph", 1 / KM_PER_MILE)),
     "_min": (Unit("min"),),
     "_km": (Unit("km"), Unit("mi", 1 / KM_PER_MILE)),
@@ -51,6 +53,16 @@ def duration(minutes: float) -> str:
         return f"{minutes * 60:.0f} s"
     hours, rest = divmod(round(minutes), 60)
     return f"{round(minutes)} min" if minutes < 100 else f"{hours} h" + f" {rest} min" * (rest > 0)
+
+
+def long_duration(minutes: float) -> str:
+    """As people say how long works stand: "6 weeks", "10 days", "2 days 8 h" or "30 h"."""
+    days, hours = divmod(round(minutes / 60), 24)
+    if days < 2:
+        return duration(minutes)
+    if days % 7 == 0 and not hours:
+        return counted(days // 7, "week")
+    return counted(days, "day") + f" {hours} h" * (hours > 0)
 
 
 @dataclass(frozen=True)

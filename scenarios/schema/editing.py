@@ -19,8 +19,13 @@ def to_draft(scenario: Scenario) -> Draft:
 
 
 def briefly(scenario: Scenario) -> Draft:
-    """The scenario without its defaults, and with 5 for 5.0."""
-    return _whole_numbers(scenario.model_dump(mode="json", exclude_defaults=True))
+    """The scenario without its defaults, and with 5 for 5.0.
+
+    It always states `demand.repeat`, since a file without that is read by the older rules.
+    """
+    draft = _whole_numbers(scenario.model_dump(mode="json", exclude_defaults=True))
+    draft["demand"]["repeat"] = scenario.demand.repeat
+    return draft
 
 
 def field_at(path: str) -> FieldInfo:

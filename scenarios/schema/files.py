@@ -9,8 +9,8 @@ from importlib import resources
 import tomli_w
 
 from scenarios.errors import InputError
-from scenarios.schema import limits
-from scenarios.schema.checking import check_scenario
+from scenarios.schema import dates, limits
+from scenarios.schema.conversion import opened
 from scenarios.schema.editing import Draft, briefly
 from scenarios.schema.scenario import FORMAT, Scenario
 
@@ -34,7 +34,7 @@ def preset(name: str) -> Scenario:
 
 
 def from_toml(content: bytes) -> Scenario:
-    return check_scenario(draft_from_toml(content))
+    return opened(draft_from_toml(content))
 
 
 def draft_from_toml(content: bytes) -> Draft:
@@ -63,6 +63,7 @@ def to_toml(scenario: Scenario) -> str:
         data["section"][count]["side"] = section.side
     for count, zone in enumerate(scenario.speed_zone):
         data["speed_zone"][count]["limit_kmh"] = zone.limit_kmh
+    data = dates.in_dates(data)
     blocks = [tomli_w.dumps({k: v for k, v in data.items() if not isinstance(v, dict | list)})]
     for key, value in data.items():
         if isinstance(value, dict):

@@ -2,8 +2,9 @@
 
 ROAD_KM = 500
 LANES = 6
-DURATION_MIN = 7 * 24 * 60
-RUN_MIN = 8 * DURATION_MIN  # with all the shifts of what repeats
+RUN_MIN = 745 * 24 * 60  # works of two years, with a fortnight to spare
+WHOLE_RUN_MIN = 9 * 24 * 60  # a longer run is simulated a week at a time
+SHIFTS = 731
 ITEMS = 100  # sections, closures, on-ramps, off-ramps, zones or detectors, each
 DEMAND_STEPS = 32_000  # on the road and its ramps together: a day of 5 minutes at 50 junctions
 CELL_UPDATES = 2e9  # cells × lanes × time steps

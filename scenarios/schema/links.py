@@ -9,7 +9,8 @@ from urllib.parse import parse_qs, urlsplit
 
 from scenarios.errors import InputError
 from scenarios.schema import limits
-from scenarios.schema.checking import check, check_format, check_scenario
+from scenarios.schema.checking import check_format
+from scenarios.schema.conversion import opened_workspace
 from scenarios.schema.editing import briefly
 from scenarios.schema.scenario import FORMAT
 from scenarios.schema.workspace import Workspace
@@ -45,7 +46,7 @@ def from_token(token: str) -> Workspace:
     data = _unpack(found[2])
     if int(found[1]) != FORMAT or not isinstance(data, dict) or "scenario" not in data:
         raise InputError(_BROKEN)
-    return check(Workspace, {**data, "scenario": check_scenario(data["scenario"])})
+    return opened_workspace(data)
 
 
 def to_link(workspace: Workspace, page: str = "", base_url: str | None = None) -> str:

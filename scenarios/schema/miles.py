@@ -20,6 +20,8 @@ def to_round_miles(scenario: Scenario) -> Changes:
         wanted["road.length_km"] = (road.length_km, math.ceil(road.length_km / KM_PER_MILE))
     if road.speed_limit_kmh:
         wanted["road.speed_limit_kmh"] = _nearest(road.speed_limit_kmh, _MPH_STEP)
+    if scenario.demand.counted_at_km:
+        wanted["demand.counted_at_km"] = _nearest(scenario.demand.counted_at_km, _MILE_STEP)
     for table in PLACED:
         for number, item in enumerate(getattr(scenario, table)):
             for key in _STEPS.keys() & type(item).model_fields.keys():

@@ -3,7 +3,17 @@
 from pydantic import field_validator
 
 from scenarios.schema.counted_days import CountedDays
-from scenarios.schema.table import HOURS_PER_WEEK, Table, Week, number, option
+from scenarios.schema.table import (
+    HOURS_PER_WEEK,
+    Name,
+    ShareWeek,
+    Table,
+    Week,
+    given_name,
+    number,
+    option,
+    week,
+)
 
 
 class Cost(Table):
@@ -11,14 +21,25 @@ class Cost(Table):
     car_per_h: float = number("Cost of a car-hour", 0, 1e7, 17.44)
     truck_per_h: float = number("Cost of a truck-hour", 0, 1e7, 30.77)
 
-    def per_veh_h(self, truck_share: float) -> float:
-        return (1 - truck_share) * self.car_per_h + truck_share * self.truck_per_h
+    def of(self, delay_veh_h: float, truck_delay_veh_h: float) -> float:
+        """The cost of a delay to all vehicles, of which the trucks bear the second figure."""
+        car_delay_veh_h = delay_veh_h - truck_delay_veh_h
+        return car_delay_veh_h * self.car_per_h + truck_delay_veh_h * self.truck_per_h
+
+    @property
+    def source(self) -> str | None:
+        """Who published these rates, and for which year. None for the user's own."""
+        return _PUBLISHED_RATES.get(self)
+
+
+CURRENT_RATES = Cost(car_per_h=37.20, truck_per_h=52.75)
+_PUBLISHED_RATES = {Cost(): "Michigan DOT, 2012", CURRENT_RATES: "Texas DOT, 2024"}
 
 
 class Planning(Table):
-    week_veh_h: Week | None = option(
-        "Typical week", None, min_length=HOURS_PER_WEEK, max_length=HOURS_PER_WEEK
-    )
+    job: Name = given_name("Job to plan", "Empty: the first.")
+    week_veh_h: Week | None = week("Typical week")
+    week_truck_share: ShareWeek | None = week("Trucks in the typical week")
     week_note: str = option("Note on the week", "", max_length=600)
     counts_name: str = option("Where the week comes from", "", max_length=200)
     counted_days: str = option("Counted days", "", max_length=60_000)

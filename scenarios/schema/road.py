@@ -8,16 +8,24 @@ from pydantic import field_validator, model_validator
 from scenarios.schema import limits
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.table import (
+    Name,
     Profile,
     ShareProfile,
     Steps,
     Table,
+    Week,
+    given_name,
     minute,
     number,
     option,
     place,
+    week,
 )
 
+USUAL_TRUCK_SHARE = (
+    0.05  # what the Highway Capacity Manual assumes in towns, where none were counted
+)
+DEFAULT_RAMP_PROFILE = ((0.0, 400.0),)
 FIXED_METER_VEH_H = 900.0  # one vehicle in four seconds, the most that a one-lane meter passes
 
 
@@ -46,7 +54,10 @@ class Road(Table):
 
     @property
     def cars_per_vehicle(self) -> float:
-        return 1 + self.truck_share * (self.truck_car_equivalents - 1)
+        return self.cars_per_vehicle_at(self.truck_share)
+
+    def cars_per_vehicle_at(self, truck_share: float) -> float:
+        return 1 + truck_share * (self.truck_car_equivalents - 1)
 
 
 class Section(Table):
@@ -74,8 +85,13 @@ class Stretch(Table):
 class Repeating(Stretch):
     """Something that may stand again at the same time on later days."""
 
+    job: Name = given_name(
+        "Job",
+        "Closures and speed zones with the same name move, repeat and are costed as one. Without a"
+        " name, those with the same hours within 2 km are one job.",
+    )
     shifts: int = number(
-        "Shifts", 1, limits.ITEMS, 1, "How often it stands, each time from the same hour."
+        "Shifts", 1, limits.SHIFTS, 1, "How often it stands, each time from the same hour."
     )
     shifts_per_week: int = number(
         "Shifts a week",
@@ -84,6 +100,9 @@ class Repeating(Stretch):
         7,
         "On days in a row, from the weekday of the first: 5 from a Monday leaves out weekends,"
         " and 1 means once a week.",
+    )
+    first_shift_only: bool = option(
+        "Only on the job's first shift", False, "Otherwise it stands on each shift of its job."
     )
 
     def shift_days(self, length_min: float) -> list[int]:
@@ -122,6 +141,13 @@ class Closure(Repeating):
         "What all open lanes together pass while a queue stands. Leave empty to use the Highway"
         " Capacity Manual's figure.",
     )
+    capacity_factor: float = number(
+        "Factor on the capacity",
+        0.5,
+        2,
+        1.0,
+        "On the stated figure or the manual's, to try less or more.",
+    )
     merge: Literal["early", "zipper", "switching"] = option(
         "Merging",
         "early",
@@ -146,6 +172,9 @@ class Closure(Repeating):
         "Crossover",
         False,
         "Traffic crosses to the other carriageway, at 72 km/h (45 mph) or any lower limit there.",
+    )
+    truck_share: float | None = number(
+        "Trucks at the closure", 0, 1, None, "For the manual's capacity. Empty: the traffic's."
     )
     part_of_road: bool = option(
         "Part of the road",
@@ -188,8 +217,8 @@ class SpeedZone(Repeating):
         "Looks for a queue within", 0.1, 20, 2.0, "From the end of the zone on."
     )
 
-    def belongs_to(self, closure: Closure) -> bool:
-        """In its place, at just its hours."""
+    def lies_on(self, closure: Closure) -> bool:
+        """Whether it overlaps the closure, and has just its hours."""
         overlaps = max(self.from_km, closure.from_km) < min(self.to_km, closure.to_km)
         return overlaps and (self.from_min, self.to_min) == (closure.from_min, closure.to_min)
 
@@ -200,9 +229,19 @@ class SpeedZone(Repeating):
 
 
 class OnRamp(Table):
+    name: Name = given_name("Name")
     at_km: float = place("Starts at")
     length_m: float = number("Merge length", 30, 2000, 300.0)
-    profile: Profile = option("Ramp traffic", ((0.0, 400.0),))
+    profile: Profile = option("Ramp traffic", DEFAULT_RAMP_PROFILE)
+    share_of_main: float | None = number(
+        "Ramp traffic, of the main road's",
+        0,
+        3,
+        None,
+        "At every moment, so that it follows the day.",
+    )
+    week_veh_h: Week | None = week("Typical week of the ramp")
+    source: str = option("Source of the ramp's traffic", "", max_length=200)
     priority: float | None = number(
         "Share of a queued merge",
         0.05,
@@ -228,8 +267,25 @@ class OnRamp(Table):
     def end_km(self) -> float:
         return self.at_km + self.length_m / 1000
 
+    @property
+    def has_profile(self) -> bool:
+        """Whether its traffic is its `profile`, and not one of the two that replace it."""
+        return self.share_of_main is None and self.week_veh_h is None
+
+    @model_validator(mode="after")
+    def _one_kind_of_traffic(self) -> Self:
+        kinds = (
+            self.profile != DEFAULT_RAMP_PROFILE,
+            self.share_of_main is not None,
+            self.week_veh_h,
+        )
+        if sum(map(bool, kinds)) > 1:
+            raise ValueError("may have only one of profile, share_of_main and week_veh_h")
+        return self
+
 
 class OffRamp(Table):
+    name: Name = given_name("Name")
     at_km: float = place("At")
     share: float = number("Share that leaves", 0, 1, 0.1)
     share_profile: ShareProfile | None = option("Share that leaves, over time", None)

@@ -1,13 +1,13 @@
 """The scenario: the one description behind the sidebar, the TOML file and the link."""
 
-import math
 from collections.abc import Mapping
+from datetime import date
 from itertools import pairwise
 from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from scenarios.schema import clock, defaults, layout, limits
+from scenarios.schema import clock, dates, defaults, layout, limits
 from scenarios.schema.demand import Demand
 from scenarios.schema.job import Work
 from scenarios.schema.planning import Cost, Planning
@@ -24,6 +24,7 @@ from scenarios.schema.road import (
 )
 from scenarios.schema.table import Table, number, option
 from scenarios.schema.tuning import Grid, Parameters, Rules
+from scenarios.words import joined
 
 FORMAT = 1
 # The tables of things that have a place on the road.
@@ -31,7 +32,6 @@ PLACED = ("section", "closure", "on_ramp", "off_ramp", "speed_zone", "stay_in_la
 _OUTPUT_INTERVALS_MIN = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0)
 _COMFORTABLE_VALUES = 4e6
 _TYPICAL_FASTEST_KMH = 140
-_LEAST_RECOVERY_MIN, _MOST_RECOVERY_MIN = 60, 24 * 60
 
 ModelName = Literal["reduced", "full", "burgers"]
 PolicyName = Literal["american", "autobahn", "mixed", "stay-in-lane", "paper"]
@@ -46,8 +46,9 @@ class Scenario(Table):
     name: str = option("Name", "Untitled", max_length=200)
     model: ModelName = option("Model", "reduced")
     policy: PolicyName = option("Lane rules", "american")
+    start_date: date | None = option("Date at the start", None)
     start_time: str = option("Clock at the start", "00:00")
-    duration_min: float = number("Length of the run", 1, limits.DURATION_MIN)
+    duration_min: float = number("Length of the run", 1, limits.RUN_MIN)
     road: Road = option("Road", ...)
     demand: Demand = option("Traffic", ...)
     section: tuple[Section, ...] = _items("Section")
@@ -70,55 +71,20 @@ class Scenario(Table):
         """Minutes from midnight to the start of the run."""
         return clock.parse(self.start_time)
 
-    def shifts_of(self, event: Closure | SpeedZone) -> list[tuple[float, float]]:
-        """From and to, each time that it stands. A closure's own zone repeats with it."""
-        from_min, to_min = event.from_min, event.to_min or math.inf
-        if isinstance(event, SpeedZone) and event.shifts == 1:
-            event = next(filter(event.belongs_to, self.closure), event)
-        throughout = from_min == 0 and to_min >= self.duration_min
-        if isinstance(event, Closure) and event.part_of_road and not throughout:
-            first_min, length_min = from_min % clock.MINUTES_PER_DAY, to_min - from_min
-            days = range(-clock.MINUTES_PER_DAY, math.ceil(self.run_min), clock.MINUTES_PER_DAY)
-            daily = ((first_min + day_min, first_min + day_min + length_min) for day_min in days)
-            met = [(max(a, 0), b) for a, b in daily if b > 0 and a < self.run_min]
-            return met if met and length_min < clock.MINUTES_PER_DAY else [(from_min, to_min)]
-        if event.shifts == 1 or to_min == math.inf:
-            return [(from_min, max(to_min, self.run_min) if throughout else to_min)]
-        later = (day * clock.MINUTES_PER_DAY for day in event.shift_days(to_min - from_min))
-        return [(from_min + minutes, to_min + minutes) for minutes in later]
+    @property
+    def events(self) -> tuple[Closure | SpeedZone, ...]:
+        """All that stands for a time: the closures, then the speed zones."""
+        return (*self.closure, *self.speed_zone)
 
     @property
-    def run_min(self) -> float:
-        """The whole run: what follows the first shift also follows the last."""
-        ends_min = [self.duration_min]
-        events: tuple[Closure | SpeedZone, ...] = (*self.closure, *self.speed_zone)
-        for event in events:
-            if event.shifts > 1 and event.to_min is not None:
-                after_min = self.duration_min - event.to_min
-                after_min = min(max(after_min, _LEAST_RECOVERY_MIN), _MOST_RECOVERY_MIN)
-                ends_min.append(self.shifts_of(event)[-1][1] + after_min)
-        return max(ends_min)
-
-    @property
-    def first_shift(self) -> "Scenario":
-        """The same, with nothing repeated."""
-        once = {"shifts": 1, "shifts_per_week": 7}
-        return self.model_copy(
-            update={
-                "closure": tuple(closure.model_copy(update=once) for closure in self.closure),
-                "speed_zone": tuple(zone.model_copy(update=once) for zone in self.speed_zone),
-            }
-        )
+    def has_counts(self) -> bool:
+        """Whether a count file or an AADT is behind the traffic."""
+        return bool(self.plan.week_veh_h or self.plan.counts_name)
 
     @property
     def is_obstructed(self) -> bool:
         """Whether there is anything to charge a delay to."""
         return bool(self.speed_zone) or not all(one.part_of_road for one in self.closure)
-
-    @property
-    def has_job(self) -> bool:
-        """Whether the first closure is one that could be planned."""
-        return bool(self.closure) and not self.closure[0].part_of_road
 
     @property
     def cross_sections(self) -> tuple[layout.CrossSection, ...]:
@@ -143,33 +109,54 @@ class Scenario(Table):
         return max(round(self.road.length_km * 1000 / self.grid.cell_m), 4)
 
     @property
+    def reach_min(self) -> float:
+        """How far its duration, its shifts and its works reach. The run is at least as long."""
+        ends_min = [
+            event.to_min
+            + clock.MINUTES_PER_DAY * event.shift_days(event.to_min - event.from_min)[-1]
+            for event in self.events
+            if event.to_min and (event.shifts > 1 or event.to_min > defaults.LONG_WORKS_MIN)
+        ]
+        return max([self.duration_min, *ends_min])
+
+    @property
+    def _simulated_min(self) -> float:
+        """About the longest time that is simulated in one go."""
+        return min(self.reach_min, limits.WHOLE_RUN_MIN)
+
+    @property
     def output_min(self) -> float:
         """As stated, or else a minute: less for a short run, more for a very large one."""
         if self.grid.output_min is not None:
             return self.grid.output_min
         most_frames = min(_COMFORTABLE_VALUES / (self.cells * self.most_lanes), 3000)
-        least_min = max(self.run_min / most_frames, min(self.run_min / 120, 1))
+        least_min = max(self._simulated_min / most_frames, min(self._simulated_min / 120, 1))
         return next((step for step in _OUTPUT_INTERVALS_MIN if step >= least_min), 15.0)
 
     @property
     def cell_updates(self) -> float:
         """About how much work a run is: cells × lanes × time steps."""
-        steps = self.run_min / 60 * _TYPICAL_FASTEST_KMH * self.cells / self.road.length_km
+        steps = self._simulated_min / 60 * _TYPICAL_FASTEST_KMH * self.cells / self.road.length_km
         return self.cells * self.most_lanes * steps
 
     @property
     def output_values(self) -> float:
-        return self.cells * self.most_lanes * (self.run_min / self.output_min + 1)
+        return self.cells * self.most_lanes * (self._simulated_min / self.output_min + 1)
 
     @field_validator("start_time", mode="before")
     @classmethod
     def _tidy_clock(cls, value: Any) -> str:
         return clock.text(clock.parse(str(value)))
 
+    @field_validator("start_date", mode="before")
+    @classmethod
+    def _tidy_date(cls, value: Any) -> date | None:
+        return None if value is None else clock.parse_date(value)
+
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, data: Any) -> Any:
-        return defaults.filled_in(data) if isinstance(data, Mapping) else data
+        return defaults.filled_in(dates.in_minutes(data)) if isinstance(data, Mapping) else data
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -180,6 +167,7 @@ class Scenario(Table):
             _check_capacity(self, closure, f"Closure {count}")
         _check_ramps(self)
         _check_traffic(self)
+        _check_planned_job(self)
         _check_size(self)
         return self
 
@@ -262,6 +250,17 @@ def _check_traffic(scenario: Scenario) -> None:
     road, demand = scenario.road, scenario.demand
     if road.ring and demand.density_veh_km is None:
         raise ValueError("A ring road has no entry, so it needs a density (demand.density_veh_km)")
+    if (demand.counted_at_km or 0) > road.length_km:
+        raise ValueError(
+            f"The traffic was counted at {demand.counted_at_km:g} km (demand.counted_at_km), but"
+            f" the road ends at {road.length_km:g} km"
+        )
+    for count, ramp in enumerate(scenario.on_ramp, 1):
+        if demand.profile is None and ramp.share_of_main is not None:
+            raise ValueError(
+                f"On-ramp {count} has a share of the main road's flow (on_ramp.share_of_main), but"
+                " the main road is given by a density. Give the ramp a flow of its own"
+            )
     jam = scenario.parameters.jam_density_veh_km / road.cars_per_vehicle
     if demand.density_veh_km is not None and demand.density_veh_km + demand.bump_veh_km > jam:
         raise ValueError(
@@ -270,19 +269,30 @@ def _check_traffic(scenario: Scenario) -> None:
         )
 
 
+def _check_planned_job(scenario: Scenario) -> None:
+    names = dict.fromkeys(c.job for c in scenario.closure if c.job and not c.part_of_road)
+    if scenario.plan.job and scenario.plan.job not in names:
+        known = joined([f"“{name}”" for name in names])
+        raise ValueError(
+            f"The job to plan is “{scenario.plan.job}” (plan.job), but no closure has that job."
+            f" {f'The jobs are {known}' if names else 'Give a closure that name (closure.job)'}"
+        )
+
+
 def _check_size(scenario: Scenario) -> None:
     steps = len(scenario.demand.profile or ()) + sum(len(r.profile) for r in scenario.on_ramp)
     steps += sum(len(ramp.shares) for ramp in scenario.off_ramp)
+    steps += len(scenario.demand.truck_share_profile or ())
     if steps > limits.DEMAND_STEPS:
         raise ValueError(
             f"The traffic profiles have {steps:,} steps; at most {limits.DEMAND_STEPS:,} are"
             " allowed"
         )
-    if scenario.run_min > limits.RUN_MIN:
+    if scenario.reach_min > limits.RUN_MIN:
         raise ValueError(
             f"With all its shifts (closure.shifts) this run lasts"
-            f" {scenario.run_min / clock.MINUTES_PER_DAY:.0f} days, and the limit is"
-            f" {limits.RUN_MIN // clock.MINUTES_PER_DAY}. Simulate a part: the weeks are alike"
+            f" {scenario.reach_min / clock.MINUTES_PER_DAY:,.0f} days. Works may stand for two"
+            " years at most"
         )
     if scenario.cell_updates > limits.CELL_UPDATES:
         raise ValueError(

@@ -12,6 +12,7 @@ from scenarios.schema import limits
 
 HOURS_PER_WEEK = 168
 MOST_VEH_H = 30_000
+NAME_CHARACTERS = 80
 
 Steps = tuple[tuple[float, float], ...]  # [minute, value], each held until the next
 
@@ -29,7 +30,16 @@ def place(title: str) -> Any:
 
 
 def minute(title: str, default: Any = ...) -> Any:
-    return number(title, 0, 2 * limits.DURATION_MIN, default)
+    return number(title, 0, limits.RUN_MIN, default)
+
+
+def week(title: str) -> Any:
+    """A value for each hour from Monday 00:00, or none."""
+    return option(title, None, min_length=HOURS_PER_WEEK, max_length=HOURS_PER_WEEK)
+
+
+def given_name(title: str, about: str = "") -> Any:
+    return option(title, "", about, max_length=NAME_CHARACTERS)
 
 
 def _holds_truth(value: Any) -> bool:
@@ -79,13 +89,20 @@ def _check_profile(steps: Steps) -> Steps:
     return steps
 
 
-def _check_shares(steps: Steps) -> Steps:
-    for _, share in _check_minutes(steps):
+def _check_shares(shares: tuple[float, ...]) -> tuple[float, ...]:
+    for share in shares:
         if not 0 <= share <= 1:
             raise ValueError(f"must have shares from 0 to 1, not {share:g}")
+    return shares
+
+
+def _check_share_profile(steps: Steps) -> Steps:
+    _check_shares(tuple(share for _, share in _check_minutes(steps)))
     return steps
 
 
 Profile = Annotated[Steps, AfterValidator(_check_profile)]
-ShareProfile = Annotated[Steps, AfterValidator(_check_shares)]
+ShareProfile = Annotated[Steps, AfterValidator(_check_share_profile)]
 Week = Annotated[tuple[float, ...], AfterValidator(_check_flows)]
+ShareWeek = Annotated[tuple[float, ...], AfterValidator(_check_shares)]
+Name = Annotated[str, AfterValidator(lambda name: " ".join(name.split()))]

@@ -13,10 +13,12 @@ LABEL_CHARACTERS = 60
 class Variant(Table):
     """One of the things compared: the scenario with some settings changed."""
 
-    label: str = option("Name", ..., max_length=LABEL_CHARACTERS)
+    label: str = option(
+        "Name", "", "Empty: it is named by what differs.", max_length=LABEL_CHARACTERS
+    )
     changes: dict[str, Any] = option("Changes", {}, max_length=10_000)
     traffic_share: float = number("Traffic, of the scenario's", 0, 3, 1.0)
-    # Moves the first closure to this hour of the typical week, counted from Monday 00:00.
+    # Moves the planned job to this hour of the typical week, counted from Monday 00:00.
     start_hour: int | None = number("Start", 0, HOURS_PER_WEEK - 1, None)
 
 

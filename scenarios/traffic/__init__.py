@@ -6,4 +6,4 @@ from scenarios.traffic.files.grid import MAX_FILE_BYTES
 from scenarios.traffic.measurements import Measurements, read_measurements
 from scenarios.traffic.options import CountOptions, DetectorOptions
 from scenarios.traffic.series import Counts, CountSeries, Traffic
-from scenarios.traffic.shapes import DAY_SHAPES, week_from_daily_total
+from scenarios.traffic.shapes import DAY_SHAPES

@@ -63,7 +63,13 @@ def _series(name: str, frame: pd.DataFrame, calendar: Calendar, report: Report) 
     both = np.isfinite(vehicles + heavy)
     trucks, total = heavy[both].sum(), vehicles[both].sum()
     hourly = _whole_hours(times[first], vehicles, frame.seconds.to_numpy()[first], report)
-    return CountSeries(name, hourly, float(trucks / total) if trucks < total else None, calendar)
+    if trucks >= total:
+        return CountSeries(name, hourly, None, calendar)
+    hours = pd.to_datetime(times[first][both] // HOUR_S * HOUR_S, unit="s")
+    classified = (
+        pd.DataFrame({"trucks": heavy[both], "vehicles": vehicles[both]}).groupby(hours).sum()
+    )
+    return CountSeries(name, hourly, float(trucks / total), calendar, classified)
 
 
 def _whole_hours(starts_s: Ints, vehicles: Floats, lengths: Ints, report: Report) -> pd.Series:

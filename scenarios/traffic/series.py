@@ -15,6 +15,7 @@ from scenarios.traffic.reading import Calendar
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WORKDAYS = [0, 1, 2, 3, 4]
 _WEEKEND = [5, 6]
+_FEWEST_CLASSIFIED_VEH = 20
 _HOUR_LABELS = {"dates": "%Y-%m-%dT%H:%M", "weekdays": "%a %H:%M", "none": "%H:%M"}
 
 StandIns = dict[str, list[int]]  # how to name some days of the week → their numbers
@@ -35,6 +36,9 @@ class CountSeries:
     truck_share: float | None = None
     # Without dates in the file, `hourly` lies in a stand-in week from Monday 2001-01-01.
     calendar: Calendar = "dates"
+    classified: pd.DataFrame | None = (
+        None  # hour start → `trucks`, and the `vehicles` they are among
+    )
 
     def dates(self) -> list[date]:
         """The days that have at least one whole hour."""
@@ -54,6 +58,27 @@ class CountSeries:
             raise InputError(
                 f"'{day}' is not a day. Give a date such as 2024-03-12, 'weekday', or Mon to Sun."
             ) from None
+
+    def truck_shares(self, day: str) -> list[float]:
+        """The trucks' share of each hour of such a `day`, to the nearest percent.
+
+        An hour with too few vehicles to tell takes the share of that hour on all days, or else the
+        file's mean.
+        """
+        shares = np.full(24, self.truck_share or 0.0)
+        if self.classified is not None:
+            name, starts = day.strip().capitalize(), self.classified.index
+            is_that_day = {
+                "Weekday": starts.day_of_week.isin(_WORKDAYS),
+                **{weekday[:3]: starts.day_of_week == n for n, weekday in enumerate(WEEKDAYS)},
+            }.get(name)
+            if is_that_day is None:
+                is_that_day = starts.normalize() == pd.Timestamp(name)
+            for rows in (self.classified, self.classified[is_that_day]):
+                sums = rows.groupby(rows.index.hour).sum()
+                sums = sums[sums.vehicles >= _FEWEST_CLASSIFIED_VEH]
+                shares[sums.index] = sums.trucks / sums.vehicles
+        return shares.clip(0, 1).round(2).tolist()
 
     def week(self) -> Traffic:
         """The 168 hours of a typical week, from Monday 00:00."""

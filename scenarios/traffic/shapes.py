@@ -2,12 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from scenarios.errors import InputError
-from scenarios.traffic.report import check_choice
-
-_MAX_DAILY_TOTAL = 500_000
+MAX_DAILY_TOTAL = 500_000
 
 
 @dataclass(frozen=True)
@@ -19,12 +14,17 @@ class DayShape:
     weekday: tuple[float, ...]
     saturday: tuple[float, ...]
     sunday: tuple[float, ...]
+    is_rural: bool = False
+    has_typical_weekend: bool = False  # counted on enough weekends to say how busy they are
 
 
-def _measured(label: str, source: str, weekday: str, saturday: str, sunday: str) -> DayShape:
+def _measured(
+    label: str, source: str, weekday: str, saturday: str, sunday: str, **kind: bool
+) -> DayShape:
     """From a site's median vehicles in each hour, starting at midnight."""
     days = [[int(count) for count in day.split()] for day in (weekday, saturday, sunday)]
-    return DayShape(label, source, *(tuple(count / sum(days[0]) for count in day) for day in days))
+    shares = [tuple(count / sum(days[0]) for count in day) for day in days]
+    return DayShape(label, source, shares[0], shares[1], shares[2], **kind)
 
 
 DAY_SHAPES = {
@@ -38,6 +38,7 @@ DAY_SHAPES = {
         "4775 4644 4696 4564 4580 4536 4013 3479 3169 3055 2945 2103",
         sunday="1350 812 648 367 335 490 902 1277 1903 2804 3505 3939 "
         "4247 4388 4317 4302 4404 4131 3787 3221 2846 2490 1794 1138",
+        has_typical_weekend=True,
     ),
     "urban-morning": _measured(
         "Urban, morning peak",
@@ -70,6 +71,8 @@ DAY_SHAPES = {
         "1412 1366 1354 1383 1514 1552 1128 755 520 399 366 247",
         sunday="132 66 72 78 108 210 294 511 643 1033 1174 1406 "
         "1380 1461 1571 1765 1888 1532 1158 940 660 470 274 136",
+        is_rural=True,
+        has_typical_weekend=True,
     ),
     "rural": _measured(
         "Rural, midday peak",
@@ -80,16 +83,6 @@ DAY_SHAPES = {
         "2650 2559 2362 2372 2340 2274 1895 1596 1691 1600 1278 1088",
         sunday="996 747 534 324 406 609 896 1304 1673 2068 2716 3350 "
         "3564 4004 3648 4132 3816 3435 2862 2567 2624 2270 1772 1255",
+        is_rural=True,
     ),
 }
-
-
-def week_from_daily_total(total: float, shape: str) -> list[float]:
-    """Vehicles in each of 168 hours from Monday 00:00, for a weekday's total in one direction."""
-    check_choice("The day shape", shape, DAY_SHAPES)
-    if not 0 <= total <= _MAX_DAILY_TOTAL:
-        raise InputError(f"The daily total must be between 0 and {_MAX_DAILY_TOTAL:,} vehicles.")
-    days = DAY_SHAPES[shape]
-    week = [days.weekday] * 5 + [days.saturday, days.sunday]
-    # Round the running sums, so that the hours still add up to each day's total.
-    return np.diff(np.round(total * np.cumsum(week, axis=1)), prepend=0).ravel().tolist()

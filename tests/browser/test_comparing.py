@@ -44,14 +44,12 @@ def test_a_pasted_link_becomes_a_variant_and_undo_takes_it_back(visit, address):
     expect(analyst.main).to_contain_text("These variants have different roads and traffic")
     analyst.expect_plots("scatter", "scatter", "heatmap", "heatmap", "heatmap")
     analyst.press("Undo")
-    assert [variant.label for variant in analyst.workspace.variants] == [
-        "Early merge",
-        "Zipper merge",
-    ]
+    assert list(named_scenarios(analyst.workspace)) == ["Early merge", "Zipper merge"]
 
 
 def test_left_or_right_asks_for_the_trucks_that_decide_it(visit, address):
     planner = visit(f"{address}/compare").press("Close left or right")
+    planner.fill("Trucks (%)", 0)
     expect(planner.answer).to_contain_text("It is a tie")
     planner.fill("Trucks (%)", 15)
     expect(planner.answer).to_contain_text("Choose “Closing left”")

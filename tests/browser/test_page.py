@@ -153,7 +153,7 @@ def test_a_users_text_stays_text(visit, link):
     text = "**a** <i>b</i> $c$ ![d](e) :smile: www.example.org"
     visitor = visit(link(rush(demand__source=text, cost__currency="*x*")))
     caption = visitor.page.get_by_test_id("stCaptionContainer").filter(has_text="**a**")
-    assert caption.inner_text().replace("\u2060", "") == f"From {text}."
+    assert caption.inner_text().replace("\u2060", "").startswith(f"From {text}. With no trucks.")
     expect(caption.locator("a, img, i, strong")).to_have_count(0)
     assert "*x*" in visitor.figures()[3]
 

@@ -47,7 +47,7 @@ def test_every_picture_of_a_run_draws(scenario, quantity):
         series.queue_lengths(["A"], [result], US),
         series.trip_times(["A", "B"], [result, run(preset("night-works"))]),
         series.lane_shares(scenario, US, 4000),
-        series.detector_readings(readings(result), scenario, "speed_kmh", US),
+        series.detector_readings(readings(result), result, "speed_kmh", US),
     )
     assert "0 mi" in road_drawing(result, US)
 

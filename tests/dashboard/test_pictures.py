@@ -68,7 +68,9 @@ def test_the_film_shows_every_vehicle_on_the_asphalt_that_it_drives_on(dropping)
 def test_the_tail_is_labelled_where_the_queue_begins():
     result = run(RUSH)
     (minute, km), summary = panel(result, 0, "density", METRIC, "").tail, result.summary
-    assert minute == summary.max_queue_at_min
+    assert (
+        minute == 1440 + summary.max_queue_at_min
+    )  # the axis starts on Monday, the run on Tuesday
     assert km == approx(9.7 - summary.max_queue_km, abs=0.6)
 
 

@@ -35,5 +35,6 @@ def test_each_link_gives_its_windows_figures_and_plans_the_same_week(laneflow, t
     for row in (window, plan["best"][0]["less_capacity"]):
         assert figures(row) == figures(laneflow("run", row["link"]))
     again = laneflow("plan", window["link"])
+    assert again["own_window"].pop("answer").startswith("Yes" if window["acceptable"] else "No")
     assert again["own_window"] == window
     assert all(again[key] == plan[key] for key in ("windows", "lanes_closed", "allowed"))

@@ -9,8 +9,8 @@ from engine.model.curve import Curve
 from engine.solver.loop import advance
 from engine.solver.run import simulate
 from engine.theory.stability import BUMP_VEH_KM, simulated_wave_size, unstable_band_veh_km
-from scenarios.results.problem import usual_dynamics
 from scenarios.schema.policies import POLICIES
+from scenarios.timeline.problem import usual_dynamics
 
 TWO_LANES = Traffic(2, POLICIES["american"])
 WORKS = Closure((0,), 10, 11, (0, 1500, 1500), 30, 90)

@@ -5,9 +5,10 @@ const FRAME_MS = 33
 const AT_WORK = '[data-test-script-state]:not([data-test-script-state="notRunning"]), .lf-figures[aria-busy]'
 const IN_MEMORY = { willReadFrequently: true } // these pictures are too small for a graphics card to pay
 const GOLDEN = 0.618034 // spreads dots evenly, each always in the same way
-const CLOCK_ZERO_MS = Date.UTC(2001, 0, 1) // the figures' stand-in midnight
+const CLOCK_ZERO_MS = Date.UTC(2001, 0, 1) // the Monday from which the figures count their minutes
 
 const clockText = minutes => new Date(Math.round(minutes) * 60000).toISOString().slice(11, 16)
+const dayName = minutes => new Date(CLOCK_ZERO_MS + Math.round(minutes) * 60000).toUTCString().slice(0, 3)
 const unpack = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0))
 
 function paletteOf(colours) {
@@ -117,7 +118,8 @@ function playFilm(root) {
     root.clockMin = film.startMin + minute
     if (root.playing && slider.ariaValueText === clockText(root.clockMin)) return // spares a new layout
     slider.value = minute
-    find(".lf-time b").textContent = slider.ariaValueText = clockText(root.clockMin)
+    slider.ariaValueText = clockText(root.clockMin)
+    find(".lf-time b").textContent = (film.namesDays ? `${dayName(root.clockMin)} ` : "") + slider.ariaValueText
     find(".lf-time span").textContent = film.notes[frame + Math.round(part)]
     find(".lf-now").style.left = `${(100 * minute) / slider.max}%`
     for (const item of root.querySelectorAll("[data-stands]")) {

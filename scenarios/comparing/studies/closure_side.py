@@ -10,12 +10,13 @@ from scenarios.comparing.comparison import TIE_RULE, is_tie
 from scenarios.comparing.studies.study import Study, bare_road, need_two_lanes
 from scenarios.comparing.sweeps import Row, Sweeper
 from scenarios.results.exposure import exposure_of
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.schema.capacity import capacity_veh_h
 from scenarios.schema.display import Display
 from scenarios.schema.editing import changed
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.jobs import job_to_plan, planned_job
+from scenarios.timeline.problem import road_capacity_veh_h
 from scenarios.words import joined
 
 POLICIES = ("american", "autobahn", "mixed")
@@ -39,7 +40,8 @@ def measure_side(scenario: Scenario) -> Row:
 
 def sweep(scenario: Scenario, points: int, sweeper: Sweeper) -> pd.DataFrame:
     need_two_lanes(scenario)
-    closure: dict[str, Any] = scenario.closure[0].model_dump() if scenario.closure else {"lanes": 1}
+    job = planned_job(scenario)
+    closure: dict[str, Any] = job.closure.model_dump() if job else {"lanes": 1}
     length_km = min(closure.get("to_km", 1) - closure.get("from_km", 0), 5)
     closure |= {"from_km": 10, "to_km": 10 + length_km, "from_min": 0, "to_min": 60}
     closed = len(closure.get("lane_numbers") or ()) or closure["lanes"]
@@ -48,10 +50,17 @@ def sweep(scenario: Scenario, points: int, sweeper: Sweeper) -> pd.DataFrame:
         scenario,
         {"road.length_km": 14 + length_km, "duration_min": 60, "closure": [closure], "rules": {}},
     )
-    most_veh_h = min(1.3 * capacity_veh_h(road.closure[0], road), road_capacity_veh_h(road))
+    most_veh_h = min(
+        1.3 * capacity_veh_h(job_to_plan(road).closure, road), road_capacity_veh_h(road)
+    )
     demands_veh_h = (np.linspace(0.2, 1, points) * most_veh_h).round().tolist()
     cases = list(product(POLICIES, TRUCK_SHARES, demands_veh_h))
-    paths = ("policy", "road.truck_share", "demand.profile.0.1", "closure.0.side")
+    paths = (
+        "policy",
+        "road.truck_share",
+        "demand.profile.0.1",
+        f"{job_to_plan(road).lead_path}.side",
+    )
     scenarios = [
         changed(road, dict(zip(paths, (*case, side), strict=True)))
         for case in cases

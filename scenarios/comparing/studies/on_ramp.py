@@ -7,12 +7,12 @@ import pandas as pd
 
 from scenarios.comparing.studies.study import Study, bare_road
 from scenarios.comparing.sweeps import Row, Sweeper
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.schema import limits
 from scenarios.schema.display import Display, rounded
 from scenarios.schema.editing import changed
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline.problem import road_capacity_veh_h
 from scenarios.words import joined
 
 RAMP_FLOWS_VEH_H = (300, 600, 900, 1200, 1500)

@@ -8,8 +8,8 @@ from engine.model.lanes import lanes_of, lanes_sound_kmh, shape_for, truck_share
 from engine.model.merging import merging_gap_h
 from engine.model.pressure import pressure_slope, speed_spread
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import usual_dynamics
 from scenarios.schema.policies import POLICIES
+from scenarios.timeline.problem import usual_dynamics
 
 PAPER = Traffic(1, POLICIES["paper"])  # V₀ = 110 km/h, √θ₀ = 12 km/h
 

@@ -7,8 +7,8 @@ from engine.inputs import Dynamics, Model, Problem, Traffic
 from engine.model.curve import capacity_point
 from engine.solver.run import simulate
 from engine.theory import exact
-from scenarios.results.problem import usual_dynamics
 from scenarios.schema.policies import POLICIES
+from scenarios.timeline.problem import usual_dynamics
 
 ONE_LANE = Traffic(1, POLICIES["paper"])
 CONSTANT_DIFFUSION = ONE_LANE._replace(dynamics=Dynamics(20, 50, 50, 50))

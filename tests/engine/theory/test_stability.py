@@ -13,8 +13,8 @@ from engine.theory.stability import (
     unstable_band_veh_km,
     unstable_bands_veh_km,
 )
-from scenarios.results.problem import usual_dynamics
 from scenarios.schema.policies import POLICIES
+from scenarios.timeline.problem import usual_dynamics
 
 SOUND_KMH = 45
 ONE_LANE = Traffic(1, POLICIES["paper"], dynamics=Dynamics(20, SOUND_KMH, SOUND_KMH, SOUND_KMH))

@@ -7,12 +7,12 @@ from scenarios.comparing.alternatives import rank_alternatives
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.errors import InputError
 from scenarios.results.running import run
-from scenarios.results.settling import settled
 from scenarios.schema.display import Display
 from scenarios.schema.editing import changed
 from scenarios.schema.links import from_token, to_token
-from scenarios.schema.traffic import week_start_min
 from scenarios.schema.workspace import Workspace
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.expand import expand
 from tests.roads import road
 
 # One lane passes 1,500 vehicles/h, so two carry all but the working days' peaks.
@@ -45,7 +45,7 @@ def alternative(name, **changes):
 
 
 def closed_hours(alternative):
-    return [(c.to_min - c.from_min) / 60 for c in settled(alternative.scenario).closure]
+    return [(c.to_min - c.from_min) / 60 for c in expand(alternative.scenario).plain.closure]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_each_way_gets_the_work_done_after_its_set_up(name, pace):
 
 def test_calendar_days_run_from_the_first_closing_to_the_last_reopening():
     for each in ranking_with().alternatives:
-        closures = settled(each.scenario).closure
+        closures = expand(each.scenario).plain.closure
         span_min = max(c.to_min for c in closures) - closures[0].from_min
         assert each.calendar_days == pytest.approx(span_min / 1440)
 
@@ -85,8 +85,10 @@ def test_ways_find_the_hours_in_which_traffic_fits():
 
 def test_work_between_the_peaks_keeps_to_working_days():
     scenario = alternative("One lane, between the peaks", job__work_hours=50).scenario
-    for closure in settled(scenario).closure:
-        day, minute = divmod((week_start_min(scenario) + closure.from_min) % 10080, 1440)
+    for closure in expand(scenario).plain.closure:
+        day, minute = divmod(
+            (Calendar.of(scenario).start_week_min + closure.from_min) % 10080, 1440
+        )
         assert day < 5
         assert 9 * 60 <= minute <= 16 * 60 - (closure.to_min - closure.from_min)
 

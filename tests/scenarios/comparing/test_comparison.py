@@ -23,7 +23,7 @@ def compared(**named):
 
 
 def example(name, scenario=RUSH):
-    pair = ready_made(scenario, Display())[name]()
+    pair = ready_made(scenario)[name]()
     return compared(**named_scenarios(Workspace(scenario=scenario, variants=pair)))
 
 
@@ -33,7 +33,7 @@ def sentence(comparison):
 
 def test_the_first_example_has_a_clear_winner_because_it_misses_the_rush():
     scenario = preset(DEFAULT_PRESET)
-    comparison = example(next(iter(ready_made(scenario, Display()))), scenario)
+    comparison = example(next(iter(ready_made(scenario))), scenario)
     assert sentence(comparison).startswith("Choose “Start at 08:00”")
     assert comparison.best[0].summary.max_queue_km == 0
     assert not notes(comparison)
@@ -41,7 +41,7 @@ def test_the_first_example_has_a_clear_winner_because_it_misses_the_rush():
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_every_example_fits_every_preset(name):
-    for make in ready_made(preset(name), Display()).values():
+    for make in ready_made(preset(name)).values():
         one, other = named_scenarios(Workspace(scenario=preset(name), variants=make())).values()
         assert one != other
 

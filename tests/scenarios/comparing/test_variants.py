@@ -41,7 +41,7 @@ def test_any_two_scenarios_come_back_whole_from_one_link(one, other):
 
 def test_an_edit_goes_to_the_duplicate_alone_and_a_shared_one_to_both():
     workspace = edit(two(), closure__0__merge="zipper")
-    assert [variant.label for variant in workspace.variants] == ["A", "A 2"]
+    assert variants.names(workspace) == ["A", "Zipper merge"]
     assert both(workspace) == [RUSH, rush(closure__0__merge="zipper")]
     workspace = edit(variants.editing(workspace, None), road__truck_share=0.2)
     assert both(workspace) == [

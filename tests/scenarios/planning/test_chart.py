@@ -8,7 +8,7 @@ from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning.chart import lanes_chart
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
-from scenarios.schema.traffic import hourly_profile
+from scenarios.timeline.profiles import hourly_profile
 from tests.scenarios.planning.jobs import CLOSURE, DAY, counted, estimator_of, on_days
 
 BY_THE_MANUAL = CLOSURE | {"capacity_veh_h": None}

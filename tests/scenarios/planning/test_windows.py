@@ -5,11 +5,11 @@ import pytest
 
 from scenarios.errors import InputError
 from scenarios.planning.windows import PlannedJob
-from scenarios.results.settling import settled
 from scenarios.schema import links
 from scenarios.schema.editing import changed
 from scenarios.schema.files import from_toml, preset, to_toml
 from scenarios.schema.workspace import Workspace
+from scenarios.timeline.expand import expand
 from tests.roads import RUSH, road
 from tests.scenarios.planning.jobs import CLOSURE, DAY, TUESDAY_MIN, counted, on_days
 
@@ -43,19 +43,18 @@ def test_a_windows_link_plans_the_same_week(scenario, start_h):
 
 def test_other_closures_keep_their_time_and_the_jobs_own_zone_moves_with_it():
     def standing(start_min):
-        plain = settled(PlannedJob(CROWDED).window(start_min))
+        """Each closure and zone, from Monday 00:00, as far as the run holds it."""
+        plain = expand(PlannedJob(CROWDED).window(start_min)).plain
         first_min = start_min - plain.closure[0].from_min
-        return [
-            [(e.from_min + first_min, e.to_min and e.to_min - e.from_min) for e in events]
-            for events in (plain.closure, plain.speed_zone)
-        ]
+        run = (first_min, first_min + plain.duration_min)
+        return run, [(e.from_min + first_min, e.to_min + first_min) for e in plain.events]
 
     start_min = TUESDAY_MIN + 480
-    (job, timed, lasting), (own_zone, lasting_zone) = standing(start_min)
-    assert job == own_zone == (start_min, 180)
-    assert timed == (TUESDAY_MIN + 600, 300)
-    assert lasting[0] < start_min and lasting[1] == 7 * 1440 and lasting_zone[1] is None
-    assert len(standing(4 * 1440)[0]) == 2  # on Friday the timed one has gone
+    run, (job, timed, lasting, own_zone, lasting_zone) = standing(start_min)
+    assert job == own_zone == (start_min, start_min + 180)
+    assert timed == (TUESDAY_MIN + 600, min(TUESDAY_MIN + 900, run[1]))
+    assert lasting == lasting_zone == run
+    assert len(standing(4 * 1440)[1]) == 4  # on Friday the timed one has gone
 
 
 def test_hours_that_a_short_profile_lacks_are_assumed_and_no_lighter_than_its_peak():
@@ -84,5 +83,5 @@ def test_there_is_nothing_to_plan_without_a_closure_or_on_a_ring():
 def test_a_window_is_one_shift_of_the_job_among_all_shifts_of_the_others():
     nightly = ELSEWHERE | {"from_min": 1200, "to_min": 1380, "shifts": 5}
     job = PlannedJob(on_days(DAY, closure=[CLOSURE | {"shifts": 3}, nightly]))
-    assert len(settled(job.window(3 * 1440 + 1200)).closure) == 2  # on Thursday too
+    assert len(expand(job.window(3 * 1440 + 1200)).plain.closure) == 2  # on Thursday too
     assert job.moved(600).closure[0].shifts == 3

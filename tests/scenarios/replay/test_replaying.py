@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.editing import placing
 from scenarios.errors import InputError
 from scenarios.planning.windows import PlannedJob
 from scenarios.replay import report, sample
@@ -19,10 +20,10 @@ from scenarios.replay.scoring import queue_overlap, trips_min
 from scenarios.replay.smoothing import smoothed_kmh
 from scenarios.replay.to_scenario import road_to_use
 from scenarios.results.running import run
-from scenarios.results.settling import settled
-from scenarios.schema import links, placing
+from scenarios.schema import links
 from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.workspace import Workspace
+from scenarios.timeline.expand import expand
 
 table = cache(sample.sample_table)
 
@@ -177,9 +178,11 @@ def test_a_job_is_not_charged_the_queue_of_the_roads_own_bottleneck(day):
 def test_the_roads_own_bottleneck_is_there_each_day_at_the_same_time(day):
     road = road_to_use(day, False, True)
     job, clock_min = PlannedJob(road), road.start_min + road.closure[1].from_min
-    three_nights = changed(job.window(22 * 60, 10 * 60), {"closure.0.shifts": 3})
-    for scenario, days in ((job.bottlenecks.week, 7), (settled(three_nights), 3)):
-        starts_min = [scenario.start_min + c.from_min for c in scenario.closure if c.part_of_road]
+    one_night = PlannedJob(job.with_hours(22 * 60, 10 * 60)).window(22 * 60)
+    three_nights = changed(one_night, {"closure.0.shifts": 3})
+    nights = (expand(three_nights).plain, three_nights.start_min, 3)
+    for plain, start_min, days in ((job.bottlenecks.week, 0, 7), nights):
+        starts_min = [start_min + c.from_min for c in plain.closure if c.part_of_road]
         assert [minute % 1440 for minute in starts_min] == [clock_min] * days
 
 

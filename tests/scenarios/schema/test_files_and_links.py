@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 
 from scenarios.errors import InputError
-from scenarios.planning.counted import with_hours
 from scenarios.schema import links
 from scenarios.schema.editing import to_draft
 from scenarios.schema.files import PRESETS, from_toml, preset, to_toml
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.workspace import Variant, View, Workspace
+from scenarios.timeline.from_counts import with_hours
 from tests.roads import RUSH, rush
 from tests.strategies import mangled, scenarios
 

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import road_capacity_veh_h, traffic_of
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
 from scenarios.schema.files import preset
+from scenarios.timeline.problem import road_capacity_veh_h, traffic_of
 from tests.bottlenecks import after_a_stop
 from tests.roads import at, flow_past, road
 
@@ -39,7 +39,9 @@ def test_a_merge_that_has_broken_down_flows_below_capacity(simulate):
 
 
 def test_stop_and_go_waves_on_the_ring_run_upstream_as_measured(cell_m):
-    result = run(changed(preset("stop-and-go-ring"), {"grid.cell_m": cell_m}))
+    result = run(
+        changed(preset("stop-and-go-ring"), {"grid.cell_m": cell_m, "road.truck_share": 0})
+    )
     assert result.speed_kmh[-1].min() < 30 < 90 < result.speed_kmh[-1].max()
     before, after = (np.fft.rfft(result.density_veh_km[at(result, t)][0]) for t in (55, 60))
     moved_km = np.fft.irfft(before * after.conj()).argmax() * cell_m / 1000

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 from engine.model.lanes import lanes_of
-from scenarios.results.problem import traffic_of
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
+from scenarios.timeline.problem import traffic_of
 from tests.roads import RUSH, at, flow_past, road, rush, unaccounted
 
 
@@ -151,9 +151,8 @@ def test_a_closure_at_either_end_of_the_road_costs_the_same(simulate, from_km, t
 
 def test_halving_the_output_interval_changes_no_measure(simulate):
     coarse, fine = (simulate(rush(grid__output_min=m)).summary for m in (1, 0.5))
-    for name, value in coarse.model_dump(
-        exclude={"vehicles", "warnings", "currency", "max_queue_at_min", "worst_delay_on_ramp"}
-    ).items():
+    others = {"vehicles", "warnings", "currency", "jobs", "max_queue_at_min", "worst_delay_on_ramp"}
+    for name, value in coarse.model_dump(exclude=others).items():
         assert getattr(fine, name) == approx(value, rel=0.01), name
 
 

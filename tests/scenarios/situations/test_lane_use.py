@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results.problem import road_capacity_veh_h, traffic_of
 from scenarios.results.running import run
 from scenarios.schema.editing import changed
+from scenarios.timeline.problem import road_capacity_veh_h, traffic_of
 from tests import lane_counts
 from tests.lane_counts import FITTED, SHARE_POINTS, SPEED_PERCENT, Counted, bands_of
 from tests.roads import road

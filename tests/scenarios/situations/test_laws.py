@@ -7,9 +7,10 @@ from pytest import approx
 
 from engine.solver.bottleneck import bottleneck_of
 from engine.solver.run import simulate
-from scenarios.results.problem import problem_of, road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.schema.editing import changed, to_draft
+from scenarios.timeline.expand import expand
+from scenarios.timeline.problem import road_capacity_veh_h
 from tests.layouts import LENGTH_KM, layouts
 from tests.roads import unaccounted
 
@@ -22,7 +23,7 @@ def about(value):
 
 def least_discharge_veh_h(scenario):
     """Of the closures, and of the road and its zones after a breakdown."""
-    problem = problem_of(scenario)
+    problem = expand(scenario).problem
     least = [bottleneck_of(closure, problem).discharge_veh_h for closure in problem.closures]
     limits = [None, *(zone.limit_kmh for zone in scenario.speed_zone)]
     for part in scenario.cross_sections:
@@ -59,7 +60,7 @@ def rush(scenario):
 @given(layouts())
 def test_no_cross_section_passes_more_than_its_capacity(layout):
     scenario = loaded(layout, (0, 0.5), (10, 2.5), (40, 0.5))
-    result, problem = run(scenario), problem_of(scenario)
+    result, problem = run(scenario), expand(scenario).problem
     assert unaccounted(result.summary) < 1e-9
     flow_veh_h = (result.passed_veh[1:].sum(axis=1) / np.diff(result.time_min)[:, None]) * 60
     for km, most_veh_h in zip(result.position_km, flow_veh_h.max(axis=0), strict=True):
@@ -80,7 +81,7 @@ def test_a_tighter_closure_never_lets_more_through(layout, one_more_lane):
         another = min(set(lanes) - set(closure.lane_numbers))
         tighter = {"closure.0.lane_numbers": sorted([*closure.lane_numbers, another])}
     else:
-        problem = problem_of(scenario)
+        problem = expand(scenario).problem
         now_veh_h = bottleneck_of(problem.closures[0], problem).capacity_veh_h
         tighter = {"closure.0.capacity_veh_h": 0.8 * now_veh_h}
     before, after = (
@@ -136,7 +137,7 @@ def test_halving_the_cells_changes_nothing(layout):
 @few
 @given(layouts())
 def test_letting_steady_road_rest_changes_nothing(layout):
-    problem = problem_of(loaded(layout, (0, 0.5), (10, 1.3), (40, 0.4), (70, 0.9)))
+    problem = expand(loaded(layout, (0, 0.5), (10, 1.3), (40, 0.4), (70, 0.9))).problem
     rested, whole = (simulate(problem, skip_steady=skip) for skip in (True, False))
     assert rested.hours.sum() == approx(whole.hours.sum(), rel=0.005)
 

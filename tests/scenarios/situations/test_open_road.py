@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from scenarios.results.problem import road_capacity_veh_h
 from scenarios.results.running import run
 from scenarios.results.virtual_detectors import readings
 from scenarios.schema.editing import changed
+from scenarios.timeline.problem import road_capacity_veh_h
 from tests.roads import at, flow_past, road, rush
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.traffic import DAY_SHAPES, CountSeries, week_from_daily_total
+from scenarios.traffic import CountSeries
 
 WORKDAY = [1000.0 + hour for hour in range(24)]
 WEEKEND = [500.0 + hour for hour in range(24)]
@@ -53,19 +53,6 @@ def test_hours_that_were_never_counted_are_not_zero(hourly):
 def test_a_day_outside_the_counts_is_refused(hourly, day):
     with pytest.raises(InputError, match=day):
         CountSeries("", hourly).day(day)
-
-
-@pytest.mark.parametrize("shape", DAY_SHAPES)
-def test_a_day_shape_spreads_the_whole_daily_total(shape):
-    week = week_from_daily_total(50_000, shape)
-    assert len(week) == 168
-    assert sum(week[:24]) == sum(week[96:120]) == 50_000
-
-
-@pytest.mark.parametrize(("total", "shape"), [(-1, "rural"), (np.nan, "rural"), (1000, "lunar")])
-def test_a_bad_daily_total_or_shape_is_refused(total, shape):
-    with pytest.raises(InputError):
-        week_from_daily_total(total, shape)
 
 
 def test_reading_counts_loads_neither_the_compiler_nor_the_dashboard():

@@ -31,6 +31,13 @@ class Bypass(NamedTuple):
 
     exit: inputs.OffRamp
     extra_min: float
+    full_closures: tuple[Closure, ...]  # it is in use while one of these stands
+
+    def among(self, closures: list[Closure]) -> "Bypass | None":
+        """On a road that has only these closures. None if nobody is sent round there."""
+        full = [closure for closure in self.full_closures if closure in closures]
+        exit_ = self.exit._replace(shares=_shut_shares(full))
+        return Bypass(exit_, self.extra_min, tuple(full)) if full else None
 
 
 def route_of(scenario: Scenario) -> Route:
@@ -54,15 +61,21 @@ def diversion_of(scenario: Scenario) -> inputs.Diversion:
 
 
 def bypass_of(plain: Scenario) -> Bypass | None:
-    """Of a settled scenario, which has a closure for each shift."""
+    """Of a plain scenario, which has a closure for each shift."""
     bypassed = bypassed_closure(plain)
     if plain.detour is None or bypassed is None or plain.open_lanes(bypassed):
         return None
-    spells = [c for c in plain.closure if c.from_km == bypassed.from_km and not plain.open_lanes(c)]
-    minutes = sorted({minute for spell in spells for minute in (spell.from_min, spell.to_min)})
-    shares = tuple((t, float(any(c.from_min <= t < c.to_min for c in spells))) for t in minutes)
-    exit_ = inputs.OffRamp(bypassed.from_km, shares, ((0.0, plain.detour.capacity_veh_h),))
-    return Bypass(exit_, route_of(plain).extra_min)
+    full = [c for c in plain.closure if c.from_km == bypassed.from_km and not plain.open_lanes(c)]
+    exit_ = inputs.OffRamp(
+        bypassed.from_km, _shut_shares(full), ((0.0, plain.detour.capacity_veh_h),)
+    )
+    return Bypass(exit_, route_of(plain).extra_min, tuple(full))
+
+
+def _shut_shares(closures: list[Closure]) -> inputs.Profile:
+    """1 while any of them stands, and 0 in between."""
+    minutes = sorted({minute for c in closures for minute in (c.from_min, c.to_min)})
+    return tuple((t, float(any(c.from_min <= t < c.to_min for c in closures))) for t in minutes)
 
 
 def in_words(scenario: Scenario, display: Display) -> str:

@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterable
 
+from dashboard.editing import jobs
 from scenarios.schema import layout
 from scenarios.schema.checking import table_of
 from scenarios.schema.editing import Changes, Draft, field_at, value_at
-from scenarios.schema.road import Closure, Road, Section
+from scenarios.schema.road import Closure, Road, Section, SpeedZone
 from scenarios.schema.scenario import PLACED
+from scenarios.timeline import moving
+from scenarios.timeline.calendar import Period
 
 _PLACES = ("at_km", "from_km", "to_km")
 _END_MARGIN = 0.1  # of a shortened road stays free, so that one sees what happens beyond
 _SHORTEST_RAMP_M = 30
+_ZONE_AHEAD_KM = 0.5
+_USUAL_RAMP_VEH_H = 400
 
 
 def cross_sections(draft: Draft) -> tuple[layout.CrossSection, ...]:
@@ -33,13 +38,19 @@ def added(draft: Draft, table: str, **values: object) -> Changes:
     model = table_of(field_at(table))
     assert model is not None
     item = model.model_validate(_to_start_with(draft, table) | values)
-    items = [*draft[table], item.model_dump(mode="json")]
-    return {table: sorted(items, key=lambda one: one.get("part_of_road", False))}  # a job first
+    return {table: [*draft[table], item.model_dump(mode="json")]}
+
+
+def usual_ramp_share(draft: Draft) -> float:
+    """Of the main road's flow, such that a new ramp brings about 400 vehicles/h at the peak."""
+    peak_veh_h = max((flow for _, flow in draft["demand"]["profile"] or ()), default=0)
+    return round(min(max(_USUAL_RAMP_VEH_H / max(peak_veh_h, 1), 0.05), 0.25), 2)
 
 
 def removed(draft: Draft, path: str) -> Changes:
     table, number = path.split(".")
-    return {table: [item for n, item in enumerate(draft[table]) if n != int(number)]}
+    left = {table: [item for n, item in enumerate(draft[table]) if n != int(number)]}
+    return left | {"plan.job": jobs.still_to_plan(draft | left)}
 
 
 def moved(draft: Draft, path: str, from_km: float, to_km: float, across: int = 0) -> Changes:
@@ -50,7 +61,7 @@ def moved(draft: Draft, path: str, from_km: float, to_km: float, across: int = 0
     changes: Draft = {f"{path}.from_km": from_km, f"{path}.to_km": to_km}
     if not path.startswith("closure"):
         return changes
-    for zone_path, zone in _zones_of(draft, item).items():
+    for zone_path, zone in _zones_of(draft, path).items():
         start_km = max(zone["from_km"] + from_km - item["from_km"], 0)
         end_km = min(zone["to_km"] + to_km - item["to_km"], draft["road"]["length_km"])
         if start_km < end_km:
@@ -63,9 +74,9 @@ def moved(draft: Draft, path: str, from_km: float, to_km: float, across: int = 0
 
 
 def retimed(draft: Draft, path: str, from_min: float, to_min: float) -> Changes:
-    zones = _zones_of(draft, value_at(draft, path)) if path.startswith("closure") else {}
-    times = {"from_min": from_min, "to_min": to_min}
-    return {f"{each}.{key}": minute for each in (path, *zones) for key, minute in times.items()}
+    return moving.as_changes(
+        moving.retimed(jobs.job_at(draft, path), path, Period(from_min, to_min))
+    )
 
 
 def with_closed_lanes(draft: Draft, path: str, numbers: Iterable[int]) -> Changes:
@@ -104,6 +115,8 @@ def with_length(draft: Draft, length_km: float) -> Changes:
     places += [ramp["at_km"] + ramp["length_m"] / 1000 for ramp in draft["on_ramp"]]
     starts = [section["from_km"] for section in draft["section"]]
     changes: Draft = {"road.length_km": length_km}
+    if (draft["demand"]["counted_at_km"] or 0) > length_km:
+        changes["demand.counted_at_km"] = length_km
     if max(places, default=0) <= length_km and length_km not in starts:
         return changes
     first_km, last_km, end_km = min(places), max(places), (1 - _END_MARGIN) * length_km
@@ -131,20 +144,22 @@ def _lane_keys(numbers: list[int], lanes: int) -> Draft:
     return {"lane_numbers": numbers}
 
 
-def _zones_of(draft: Draft, closure: Draft) -> dict[str, Draft]:
-    """The speed zones that belong to a closure: in its place, at just its hours."""
+def _zones_of(draft: Draft, path: str) -> dict[str, Draft]:
+    """The speed zones that go with a closure along the road: those of its job that it overlaps."""
+    job, closure = jobs.job_at(draft, path), value_at(draft, path)
     return {
-        f"speed_zone.{number}": zone
-        for number, zone in enumerate(draft["speed_zone"])
-        if (zone["from_min"], zone["to_min"]) == (closure["from_min"], closure["to_min"])
-        and max(zone["from_km"], closure["from_km"]) < min(zone["to_km"], closure["to_km"])
+        zone_path: value_at(draft, zone_path)
+        for zone_path, zone in (job.parts if job else {}).items()
+        if isinstance(zone, SpeedZone)
+        and max(zone.from_km, closure["from_km"]) < min(zone.to_km, closure["to_km"])
     }
 
 
 def _to_start_with(draft: Draft, table: str) -> Draft:
     length_km, duration_min = draft["road"]["length_km"], draft["duration_min"]
+    job = jobs.planned_in(draft)
+    first = value_at(draft, job.lead_path) if job else {}
     if table == "closure":
-        first = draft["closure"][0] if draft["closure"] else {}
         from_km = round(length_km * (0.3 if first else 0.65), 1)
         return {
             "from_km": from_km,
@@ -156,11 +171,20 @@ def _to_start_with(draft: Draft, table: str) -> Draft:
         from_km = _free_km(length_km, 0.4, [section["from_km"] for section in draft["section"]])
         lanes = lanes_at(draft, from_km)
         return {"from_km": from_km, "lanes": lanes - 1 if lanes > 2 else lanes + 1, "side": "left"}
+    if (
+        table == "speed_zone"
+        and job
+        and not any(isinstance(p, SpeedZone) for p in job.parts.values())
+    ):
+        its_own = {key: first[key] for key in ("to_km", "from_min", "to_min", "job")}
+        return its_own | {"from_km": round(max(first["from_km"] - _ZONE_AHEAD_KM, 0), 3)}
     if table in ("speed_zone", "stay_in_lane"):
         return {"from_km": round(0.5 * length_km, 1), "to_km": round(0.8 * length_km, 1)}
     others = draft[table] if table == "detector" else draft["on_ramp"] + draft["off_ramp"]
     share = {"off_ramp": 0.2, "on_ramp": 0.35, "detector": 0.5}[table]
-    return {"at_km": _free_km(length_km, share, [other["at_km"] for other in others])}
+    place = {"at_km": _free_km(length_km, share, [other["at_km"] for other in others])}
+    follows_the_road = table == "on_ramp" and draft["demand"]["profile"] is not None
+    return place | ({"share_of_main": usual_ramp_share(draft)} if follows_the_road else {})
 
 
 def _free_km(length_km: float, share: float, taken_km: list[float]) -> float:

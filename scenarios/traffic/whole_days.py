@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from scenarios.planning.week import Flags
-from scenarios.results.result import Floats
 from scenarios.schema.counted_days import MOST_DAYS, CountedDays, Kind
 from scenarios.schema.table import HOURS_PER_WEEK
-from scenarios.traffic import CountSeries
+from scenarios.traffic.cells import Flags, Floats
+from scenarios.traffic.series import CountSeries
 
 _WHOLE_SHARE = 0.8  # of the hours that are ever counted
 _DEAD_SHARE, _NEVER_EMPTY_VEH_H = 0.02, 100

@@ -1,7 +1,6 @@
-"""From a scenario to the engine's input."""
+"""The engine's input for a plain scenario, which is one that `expand` has spelled out."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,11 +8,11 @@ import numpy as np
 from engine import inputs
 from engine.model.curve import Curve
 from engine.solver.equilibrium import lane_equilibrium
-from scenarios.results import detours
 from scenarios.schema.capacity import capacity_veh_h, speed_limit_kmh
 from scenarios.schema.policies import edited_policy
 from scenarios.schema.road import FIXED_METER_VEH_H, Closure, OffRamp, OnRamp, SpeedZone
 from scenarios.schema.scenario import Scenario
+from scenarios.timeline import detours
 
 MERGE_KM = {"early": 1.0, "zipper": 0.1, "switching": 1.0}
 _BUMP_WIDTH_KM = 0.5
@@ -62,8 +61,8 @@ def road_capacity_veh_h(scenario: Scenario, lanes: int | None = None) -> float:
     return lane_equilibrium(traffic._replace(lanes=lanes or traffic.lanes)).capacity_veh_h
 
 
-def problem_of(scenario: Scenario) -> inputs.Problem:
-    road, demand, bypass = scenario.road, scenario.demand, detours.bypass_of(scenario)
+def problem_of(scenario: Scenario, bypass: detours.Bypass | None) -> inputs.Problem:
+    road, demand = scenario.road, scenario.demand
     return inputs.Problem(
         traffic=traffic_of(scenario),
         model=inputs.Model[scenario.model.upper()],
@@ -83,17 +82,6 @@ def problem_of(scenario: Scenario) -> inputs.Problem:
         speed_zones=tuple(_speed_zone(zone, road.length_km) for zone in scenario.speed_zone),
         stay_in_lane=tuple(inputs.Stretch(s.from_km, s.to_km) for s in scenario.stay_in_lane),
         diversion=detours.diversion_of(scenario),
-    )
-
-
-def open_road(problem: inputs.Problem, scenario: Scenario) -> inputs.Problem:
-    """The same without closures, speed zones and meters: what delay is measured against."""
-    return replace(
-        problem,
-        closures=tuple(_closure(c, scenario) for c in scenario.closure if c.part_of_road),
-        speed_zones=(),
-        on_ramps=tuple(ramp._replace(meter=inputs.Meter()) for ramp in problem.on_ramps),
-        off_ramps=problem.off_ramps[: len(scenario.off_ramp)],
     )
 
 

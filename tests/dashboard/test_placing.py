@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from scenarios.schema import placing
+from dashboard.editing import placing
 from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.files import preset
 from scenarios.schema.scenario import PLACED

@@ -1,0 +1,1 @@
+"""What an edit on the page does to a scenario, as plain functions without Streamlit."""

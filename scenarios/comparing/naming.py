@@ -1,0 +1,76 @@
+"""Names for the variants that nobody has named, worked out from what tells them apart."""
+
+from collections.abc import Sequence
+from string import ascii_uppercase
+
+from scenarios.comparing.contrast import settings_that_differ
+from scenarios.schema import clock
+from scenarios.schema.display import Display, long_duration
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.workspace import LABEL_CHARACTERS
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.jobs import Job, Shifts, planned_job
+
+_MOST_SETTINGS = 2
+# By the last key of a setting's path.
+_PHRASES = {
+    "lane_numbers": "closing {}",
+    "merge": "{} merge",
+    "policy": "{} rules",
+    "model": "{} model",
+    "truck_share": "{} trucks",
+    "capacity_veh_h": "capacity {}",
+    "profile": "traffic {}",
+}
+_TIMES = ("from_min", "to_min", "shifts", "start_date", "start_time", "duration_min")
+
+
+def names_by_difference(scenarios: Sequence[Scenario], display: Display) -> list[str]:
+    """Such as "Start at 08:00" or "Closing left, zipper merge". With no difference, "Variant A"."""
+    jobs = [job for job in map(planned_job, scenarios) if job]
+    columns = _when(scenarios, jobs) if len(jobs) == len(scenarios) else []
+    said_when = bool(columns)
+    for path, row in settings_that_differ(scenarios, display).items():
+        key, is_the_only_one = path.rpartition(".")[2], not any(map(str.isdigit, row.setting))
+        if said_when and key in _TIMES:
+            continue
+        setting = row.setting.replace(":", "")
+        phrase = _PHRASES.get(key) if is_the_only_one and "ramp" not in path else None
+        phrase = phrase or f"{setting[0].lower()}{setting[1:]}: {{}}"
+        columns.append([phrase.replace("{}", value) for value in row.values])
+
+    # A setting is left out if the earlier ones already tell the same variants apart.
+    kept: list[list[str]] = []
+    for column in columns:
+        if (
+            len(set(zip(*kept, column, strict=True))) > max(len(set(zip(*kept, strict=True))), 1)
+            or len(kept) < _MOST_SETTINGS
+        ):
+            kept.append(column)
+    if not kept:
+        return [f"Variant {letter}" for letter in ascii_uppercase[: len(scenarios)]]
+    more = ", …" * (len(columns) > len(kept))
+    return [_fitted(", ".join(phrases) + more) for phrases in zip(*kept, strict=True)]
+
+
+def _when(scenarios: Sequence[Scenario], jobs: Sequence[Job]) -> list[list[str]]:
+    """The planned job's start, its length and its number of shifts, where they differ."""
+    pairs = list(zip(map(Calendar.of, scenarios), jobs, strict=True))
+    starts = [calendar.day_and_time(job.first_shift.from_min) for calendar, job in pairs]
+    on_other_days = len({start.rpartition(" ")[0] for start in starts}) > 1
+    # Two windows of one week are named by their day, even if it is the same.
+    if on_other_days or len({scenario.start_time for scenario in scenarios}) > 1:
+        starts = [f"from {start}" for start in starts]
+    else:
+        starts = [
+            f"start at {clock.text(c.week_min(job.first_shift.from_min))}" for c, job in pairs
+        ]
+    periods = [Shifts(s).periods(job.lead_path) for s, job in zip(scenarios, jobs, strict=True)]
+    lengths = [f"for {long_duration(each[0].length_min)}" for each in periods]
+    shifts = [f"{len(each)} shift{'s' * (len(each) > 1)}" for each in periods]
+    return [column for column in (starts, shifts, lengths) if len(set(column)) > 1]
+
+
+def _fitted(name: str) -> str:
+    name = name[0].upper() + name[1:]
+    return name if len(name) <= LABEL_CHARACTERS else name[: LABEL_CHARACTERS - 1] + "…"

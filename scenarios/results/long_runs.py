@@ -1,0 +1,231 @@
+"""Works that stand for weeks or years, costed from the distinct weeks that they meet.
+
+Each week is simulated with the day before it, so that it starts with the right queue. What that
+lead-in adds is found by a run of the lead-in alone, and taken off again. Weeks with the same
+traffic and the same works share their runs.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.results.impacts import Progress
+from scenarios.results.result import JobImpacts, Result, Series, Summary, Vehicles
+from scenarios.results.summary import simulated
+from scenarios.results.warnings import ENDS_TOO_EARLY
+from scenarios.schema import limits
+from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Period
+from scenarios.timeline.expand import Expansion, expand
+from scenarios.timeline.weeks import RunWeek, weeks_of
+
+NEVER_CLEARS = (
+    "The queue does not clear even in a week, so it would grow for as long as the works stand. Each"
+    " week is simulated with only one before it, so the true delay is far larger."
+)
+_TOTALS = (
+    *(
+        "delay_veh_h",
+        "truck_delay_veh_h",
+        "cost",
+        "total_time_veh_h",
+        "saved_veh_h",
+        "ramp_wait_veh_h",
+    ),
+    *("diverted_veh", "detour_veh_h", "detour_fuel_l", "extra_co2_kg", "extra_fuel_l"),
+    *("distance_veh_km", "forced_lane_changes"),
+)
+# Two moments hold the same traffic if they differ by no more than these together.
+_SAME_VEH, _SAME_SHARE = 50, 0.1
+_AS_LONG_SHARE = 0.98  # of the longest queue: the pictured week's then stands for it
+
+
+class _Simulated(NamedTuple):
+    week: RunWeek
+    start_min: float  # of its lead-in
+    with_lead_in: Summary
+    lead_in: Summary | None
+
+    def added(self, total: Callable[[Summary], float]) -> float:
+        """What the week itself adds to a total."""
+        return total(self.with_lead_in) - (total(self.lead_in) if self.lead_in else 0)
+
+
+@dataclass
+class _Runs:
+    """The summaries of the periods simulated so far. Only the pictured week's fields are kept."""
+
+    scenario: Scenario
+    pictured: RunWeek
+    progress: Progress
+    expected: int  # runs, for the progress bar
+    summaries: dict[Scenario, Summary] = field(default_factory=dict)
+    fields: Result | None = None
+
+    def week(self, week: RunWeek, lead_in_min: float) -> _Simulated:
+        start_min = max(week.period.from_min - lead_in_min, 0)
+        whole = expand(week.scenario, Period(start_min, week.period.to_min))
+        if week is self.pictured:
+            self.fields = self._run(whole)
+        lead_in = Period(start_min, week.period.from_min)
+        before = self._summary(expand(week.scenario, lead_in)) if lead_in.length_min else None
+        return _Simulated(week, start_min, self._summary(whole), before)
+
+    def _summary(self, expansion: Expansion) -> Summary:
+        return self.summaries.get(expansion.plain) or self._run(expansion).summary
+
+    def _run(self, expansion: Expansion) -> Result:
+        done = len(self.summaries)
+        result = simulated(
+            self.scenario,
+            expansion,
+            lambda share: self.progress(min((done + share) / self.expected, 0.99)),
+        )
+        self.summaries[expansion.plain] = result.summary
+        return result
+
+
+def week_by_week(scenario: Scenario, progress: Progress) -> Result:
+    """The summary is of the whole run. The fields and series are of its most typical week."""
+    weeks = weeks_of(scenario)
+    plains = [expand(week.scenario, week.period).plain for week in weeks]
+    alike = Counter(plains)
+    if (updates := sum(plain.cell_updates for plain in alike)) > limits.SWEEP_UPDATES:
+        raise InputError(
+            f"These works meet {len(alike)} different weeks, which makes the run"
+            f" {updates / limits.SWEEP_UPDATES:,.1f} times too large. Shorten the road, or use"
+            " longer cells (grid.cell_m)."
+        )
+    typical = max(
+        range(len(weeks)), key=lambda n: (alike[plains[n]] * weeks[n].works_min, alike[plains[n]])
+    )
+    # The first week has no lead-in, so a later one of its kind is more typical.
+    typical = next((n for n in range(1, len(weeks)) if plains[n] == plains[typical]), typical)
+    runs = _Runs(scenario, weeks[typical], progress, expected=2 * len(alike) + 1)
+
+    done: list[_Simulated] = []
+    for week in weeks:
+        one = runs.week(week, MINUTES_PER_DAY)
+        if one.lead_in and _holds_more(done[-1].with_lead_in, one.lead_in):
+            one = runs.week(week, WEEK_MIN)  # the queue is more than a day old
+        done.append(one)
+    assert runs.fields
+    pictured = _without_lead_in(runs.fields, done[typical])
+    return replace(pictured, summary=_whole_summary(done, pictured.series))
+
+
+def _held_veh(summary: Summary) -> float:
+    return summary.vehicles.on_road + summary.vehicles.waiting
+
+
+def _holds_more(one: Summary, other: Summary) -> bool:
+    """At their ends."""
+    return _held_veh(one) > (1 + _SAME_SHARE) * _held_veh(other) + _SAME_VEH
+
+
+def _without_lead_in(result: Result, one: _Simulated) -> Result:
+    """With its times counted from the start of the whole run."""
+    time_min = result.time_min + one.start_min
+    kept = slice(
+        min(int(np.searchsorted(time_min, one.week.period.from_min - 1e-6)), len(time_min) - 2),
+        None,
+    )
+    series = {name: values[kept] for name, values in vars(result.series).items()}
+    passed_veh = result.passed_veh[kept]
+    passed_veh[0] = 0  # those passed during the lead-in
+    return replace(
+        result,
+        series=Series(**series | {"time_min": time_min[kept]}),
+        density_veh_km=result.density_veh_km[kept],
+        speed_kmh=result.speed_kmh[kept],
+        passed_veh=passed_veh,
+    )
+
+
+def _whole_summary(done: Sequence[_Simulated], pictured: Series) -> Summary:
+    def total(of: Callable[[Summary], float]) -> float:
+        return sum(one.added(of) for one in done)
+
+    # In a week without works, a queue is the road's own.
+    charged = [one for one in done if one.week.works_min or one.with_lead_in.delay_veh_h] or done
+    summaries = [one.with_lead_in for one in charged]
+    slowest = max(summaries, key=lambda summary: summary.worst_delay_min)
+    totals = {name: total(attrgetter(name)) for name in _TOTALS}
+    changes = total(lambda summary: summary.lane_changes_per_veh_km * summary.distance_veh_km)
+    return slowest.model_copy(
+        update={
+            **totals,
+            **_queues(charged, pictured),
+            "vehicles": _vehicles(done),
+            "lane_changes_per_veh_km": changes / max(totals["distance_veh_km"], 1e-3),
+            "closure_capacity_veh_h": _first(summaries, "closure_capacity_veh_h"),
+            "queue_discharge_veh_h": _first([slowest, *summaries], "queue_discharge_veh_h"),
+            "jobs": tuple(_job(done, number) for number in range(len(slowest.jobs))),
+            "warnings": _warnings(done, slowest),
+        }
+    )
+
+
+def _first(summaries: Sequence[Summary], name: str) -> float | None:
+    return next((value for value in map(attrgetter(name), summaries) if value is not None), None)
+
+
+def _queues(charged: Sequence[_Simulated], pictured: Series) -> dict[str, float | None]:
+    longest = max(charged, key=lambda one: one.with_lead_in.max_queue_km)
+    queue_km, at_min = longest.with_lead_in.max_queue_km, longest.with_lead_in.max_queue_at_min
+    if at_min is not None:
+        is_pictured = pictured.queue_km.max() >= _AS_LONG_SHARE * queue_km
+        at_min = (
+            float(pictured.time_min[pictured.queue_km.argmax()])
+            if is_pictured
+            else longest.start_min + at_min
+        )
+    cleared_min = None
+    for one in charged:
+        if (own_min := one.with_lead_in.queue_cleared_min) is not None:
+            cleared_min = one.start_min + own_min
+        elif one.with_lead_in.max_queue_km:
+            cleared_min = None
+    return {
+        "max_queue_km": queue_km,
+        "max_queue_at_min": at_min,
+        "queue_cleared_min": cleared_min,
+        "queue_beyond_start_km": max(one.with_lead_in.queue_beyond_start_km for one in charged),
+        "lasting_queue_km": max(one.with_lead_in.lasting_queue_km or 0 for one in charged),
+    }
+
+
+def _vehicles(done: Sequence[_Simulated]) -> Vehicles:
+    first, last = done[0].with_lead_in.vehicles, done[-1].with_lead_in.vehicles
+    arrived = sum(one.added(lambda summary: summary.vehicles.arrived) for one in done)
+    left = first.initial + arrived - last.on_road - last.waiting
+    return last.model_copy(update={"initial": first.initial, "arrived": arrived, "left": left})
+
+
+def _job(done: Sequence[_Simulated], number: int) -> JobImpacts:
+    weeks = [one.with_lead_in.jobs[number] for one in done]
+    return JobImpacts(
+        name=weeks[0].name,
+        delay_veh_h=max(sum(one.added(lambda s: s.jobs[number].delay_veh_h) for one in done), 0),
+        worst_delay_min=max(week.worst_delay_min for week in weeks),
+        max_queue_km=max(week.max_queue_km for week in weeks),
+    )
+
+
+def _warnings(done: Sequence[_Simulated], slowest: Summary) -> tuple[str, ...]:
+    """Those of the worst week. Only the last week's end is the run's."""
+    warnings = [warning for warning in slowest.warnings if warning != ENDS_TOO_EARLY]
+    warnings += [warning for warning in done[-1].with_lead_in.warnings if warning == ENDS_TOO_EARLY]
+    grows = any(
+        one.lead_in
+        and one.week.period.from_min - one.start_min == one.week.period.length_min == WEEK_MIN
+        and _holds_more(one.with_lead_in, one.lead_in)
+        for one in done
+    )
+    return (*warnings, *[NEVER_CLEARS] * grows)

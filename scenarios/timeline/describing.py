@@ -1,0 +1,41 @@
+"""When a closure or a speed zone stands, in a reader's words."""
+
+from scenarios.schema import clock
+from scenarios.schema.clock import MINUTES_PER_DAY
+from scenarios.schema.display import long_duration
+from scenarios.timeline.calendar import Calendar, Period, date_text
+from scenarios.timeline.jobs import Shifts
+
+
+def hours_label(shifts: Shifts, path: str) -> str:
+    """Such as "21:00–05:00", "21:00–05:00, 5 times", "6 weeks" or "Mon 8 Jun – Mon 20 Jul"."""
+    calendar, periods = Calendar.of(shifts.scenario), _periods(shifts, path)
+    first, times = periods[0], f", {len(periods)} times" * (len(periods) > 1)
+    begins, ends = map(calendar.moment, first)
+    if first.length_min <= MINUTES_PER_DAY:
+        hours = "–".join(clock.text(calendar.week_min(minute)) for minute in first)
+        hours = "24 h from " + hours[:5] if first.length_min == MINUTES_PER_DAY else hours
+        return (f"{date_text(begins)} " if begins else "") + hours + times
+    if begins and ends and not times:
+        return f"{date_text(begins)} – {date_text(ends)}"
+    return long_duration(first.length_min) + times
+
+
+def hours_sentence(shifts: Shifts, path: str) -> str:
+    """From its first closing to its last reopening."""
+    calendar, periods = Calendar.of(shifts.scenario), _periods(shifts, path)
+    whole = Period(periods[0].from_min, periods[-1].to_min)
+    span = "from {} to {}".format(*map(calendar.day_and_time, whole))
+    if len(periods) == 1:
+        return f"It stands for {long_duration(whole.length_min)}, {span}."
+    return f"{len(periods)} shifts in {whole.length_min / MINUTES_PER_DAY:.1f} days, {span}."
+
+
+def _periods(shifts: Shifts, path: str) -> list[Period]:
+    """A bottleneck of the road's own is told by one day's hours, and no end by the run's."""
+    table, _, number = path.partition(".")
+    if shifts.job_at(path) is None:
+        own = getattr(shifts.scenario, table)[int(number)]
+        return [Period(own.from_min, own.to_min)]
+    end_min = shifts.run.to_min
+    return [Period(a, b if b < float("inf") else max(end_min, a)) for a, b in shifts.periods(path)]

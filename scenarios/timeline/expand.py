@@ -1,0 +1,216 @@
+"""`expand`: the one way from a scenario to the engine's input.
+
+A scenario speaks of weekdays, dates, repeating traffic, shifts and the place where traffic was
+counted. The engine knows only minutes, kilometres and flows.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress, groupby, pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from engine import inputs
+from scenarios.schema.clock import MINUTES_PER_DAY
+from scenarios.schema.demand import Demand
+from scenarios.schema.planning import Planning
+from scenarios.schema.road import Closure, Road, SpeedZone
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline import detours
+from scenarios.timeline.calendar import Period
+from scenarios.timeline.counted_peak import raised_lane_veh_h
+from scenarios.timeline.jobs import Shifts, planned_job
+from scenarios.timeline.problem import problem_of, road_capacity_veh_h
+from scenarios.timeline.profiles import as_steps
+from scenarios.timeline.traffic import Traffic
+
+Timed = TypeVar("Timed", Closure, SpeedZone)
+
+_NIGHT_FROM_MIN, _NIGHT_TO_MIN = 20 * 60, 6 * 60
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """One period of a scenario, ready to be simulated. Its minutes count from the period's start.
+
+    `plain` is a scenario in which nothing stands for anything else. Its profiles are written out
+    and enter at the road's start. It has a closure or zone, with its job's name, for each time
+    that one stands with one capacity.
+    """
+
+    plain: Scenario
+
+    @cached_property
+    def bypass(self) -> detours.Bypass | None:
+        return detours.bypass_of(self.plain)
+
+    @cached_property
+    def problem(self) -> inputs.Problem:
+        return problem_of(self.plain, self.bypass)
+
+    @cached_property
+    def open_road(self) -> inputs.Problem:
+        """The same without jobs and ramp meters: what delay is measured against."""
+        problem, _ = self._with_only(set())
+        return replace(
+            problem, on_ramps=tuple(r._replace(meter=inputs.Meter()) for r in problem.on_ramps)
+        )
+
+    @cached_property
+    def job_names(self) -> list[str]:
+        """Of the jobs that stand in this period."""
+        return list(dict.fromkeys(event.job for event in self.plain.events if event.job))
+
+    def without(self, job_name: str) -> tuple[inputs.Problem, detours.Bypass | None]:
+        """The same road and traffic, with all the other jobs in place; and their bypass."""
+        return self._with_only(set(self.job_names) - {job_name})
+
+    @cached_property
+    def main_closure(self) -> list[inputs.Closure]:
+        """The planned job's first closure, each time that it stands; without a job, the first."""
+        pairs = list(zip(self.plain.closure, self.problem.closures, strict=True))
+        ours = [each for closure, each in pairs if closure.job == self.plain.plan.job]
+        return [each for each in ours if each[:3] == ours[0][:3]]  # the same lanes and place
+
+    def _with_only(self, job_names: set[str]) -> tuple[inputs.Problem, detours.Bypass | None]:
+        plain, problem = self.plain, self.problem
+        stands = [c.part_of_road or c.job in job_names for c in plain.closure]
+        bypass = (
+            self.bypass.among([c for c in plain.closure if c.job in job_names])
+            if self.bypass
+            else None
+        )
+        fewer = replace(
+            problem,
+            closures=tuple(compress(problem.closures, stands)),
+            speed_zones=tuple(
+                compress(problem.speed_zones, (z.job in job_names for z in plain.speed_zone))
+            ),
+            off_ramps=problem.off_ramps[: len(plain.off_ramp)] + ((bypass.exit,) if bypass else ()),
+        )
+        return fewer, bypass
+
+
+def expand(scenario: Scenario, period: Period | None = None) -> Expansion:
+    """The scenario during this period, which is by default its whole run."""
+    traffic, shifts, job = Traffic(scenario), Shifts(scenario), planned_job(scenario)
+    period, road = period or shifts.run, road_of(traffic)
+    closures = [
+        piece
+        for closure, standing in _standing(scenario.closure, "closure", shifts, period)
+        for piece in _by_capacity(closure, standing, traffic, period)
+    ]
+    zones = [
+        _timed(zone, standing, period)
+        for zone, standing in _standing(scenario.speed_zone, "speed_zone", shifts, period)
+    ]
+    plain = {
+        **_written_out(traffic, period),
+        "start_date": None,
+        "start_time": "00:00",
+        "duration_min": float(period.length_min),
+        "road": road,
+        "closure": tuple(closures),
+        "speed_zone": tuple(zones),
+        "plan": Planning().model_copy(update={"job": job.name if job else ""}),
+    }
+    return Expansion(scenario.model_copy(update=plain))
+
+
+def road_of(traffic: Traffic) -> Road:
+    """The open road as it is simulated: with the mean truck share, and room for a counted peak."""
+    road = traffic.scenario.road.model_copy(update={"truck_share": traffic.mean_truck_share})
+    lane_veh_h = raised_lane_veh_h(traffic) or road.lane_capacity_veh_h
+    return road.model_copy(update={"lane_capacity_veh_h": lane_veh_h})
+
+
+def open_capacity_veh_h(scenario: Scenario) -> float:
+    """The most that the start of that road carries."""
+    return road_capacity_veh_h(scenario.model_copy(update={"road": road_of(Traffic(scenario))}))
+
+
+def _written_out(traffic: Traffic, period: Period) -> dict[str, Any]:
+    """The demand, the on-ramps and the exits, each with a profile for just this period."""
+    scenario, demand, minutes = (
+        traffic.scenario,
+        traffic.scenario.demand,
+        traffic.changes_min(period),
+    )
+    from_start_min = (minutes - period.from_min).round(6)
+    kept = {"density_veh_km", "bump_veh_km", "divert_share", "divert_after_min"}
+    by_profile = {"share_of_main": None, "week_veh_h": None, "source": ""}
+    trucks = demand.truck_share_profile and as_steps(from_start_min, traffic.truck_share(minutes))
+    return {
+        "demand": Demand.model_construct(
+            **{key: getattr(demand, key) for key in kept},
+            profile=demand.profile and traffic.entering_steps(period),
+            truck_share_profile=trucks,
+        ),
+        "on_ramp": tuple(
+            ramp.model_copy(
+                update=by_profile
+                | {"profile": as_steps(from_start_min, traffic.joining_veh_h(n, minutes))}
+            )
+            for n, ramp in enumerate(scenario.on_ramp)
+        ),
+        "off_ramp": tuple(
+            ramp.model_copy(
+                update={
+                    "share_profile": as_steps(from_start_min, traffic.leaving_share(n, minutes))
+                }
+            )
+            for n, ramp in enumerate(scenario.off_ramp)
+        ),
+    }
+
+
+def _standing(
+    events: tuple[Timed, ...], table: str, shifts: Shifts, period: Period
+) -> Iterator[tuple[Timed, Period]]:
+    """Each event with its job's name, once for each time that it stands within the period."""
+    for number, event in enumerate(events):
+        job = shifts.job_at(path := f"{table}.{number}")
+        named = event.model_copy(update={"job": job.name if job else ""})
+        yield from ((named, standing) for standing in shifts.within(path, period))
+
+
+def _timed(event: Timed, standing: Period, period: Period, **more: Any) -> Timed:
+    from_min, to_min = (round(float(end - period.from_min), 6) for end in standing)
+    once = {"shifts": 1, "shifts_per_week": 7, "first_shift_only": False}
+    return event.model_copy(update={"from_min": from_min, "to_min": to_min, **once, **more})
+
+
+def _by_capacity(
+    closure: Closure, standing: Period, traffic: Traffic, period: Period
+) -> Iterator[Closure]:
+    """The closure, cut wherever the manual's capacity changes with the daylight or the trucks."""
+    scenario, by_the_manual = traffic.scenario, closure.capacity_veh_h is None
+    by_daylight = by_the_manual and scenario.plan.night_capacity and closure.kind == "works"
+    by_trucks = (
+        by_the_manual and scenario.demand.truck_share_profile and closure.truck_share is None
+    )
+    if not (by_daylight or by_trucks):
+        yield _timed(closure, standing, period)
+        return
+    turns_min = np.add.outer(
+        traffic.calendar.midnights_min(standing), [_NIGHT_TO_MIN, _NIGHT_FROM_MIN]
+    )
+    minutes = np.union1d(traffic.changes_min(standing), turns_min.clip(*standing).round(6))
+    minutes = minutes[minutes < round(standing.to_min, 6)]
+    clock_min = (traffic.calendar.start_clock_min + minutes) % MINUTES_PER_DAY
+    is_night = (clock_min < _NIGHT_TO_MIN) | (clock_min >= _NIGHT_FROM_MIN)
+    conditions = [
+        {
+            "night": night if by_daylight else closure.night,
+            "truck_share": share if by_trucks else closure.truck_share,
+        }
+        for night, share in zip(
+            is_night.tolist(), traffic.truck_share(minutes).tolist(), strict=True
+        )
+    ]
+    spans = pairwise([*minutes.tolist(), standing.to_min])
+    for condition, group in groupby(zip(conditions, spans, strict=True), lambda pair: pair[0]):
+        alike = [span for _, span in group]
+        yield _timed(closure, Period(alike[0][0], alike[-1][1]), period, **condition)

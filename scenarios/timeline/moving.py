@@ -1,0 +1,174 @@
+"""Moving jobs and runs in time. Traffic stays at its clock times, whatever moves."""
+
+import math
+from datetime import date, timedelta
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.schema import clock
+from scenarios.schema.checking import check_scenario
+from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
+from scenarios.schema.editing import changed
+from scenarios.schema.limits import RUN_MIN
+from scenarios.schema.road import Closure, SpeedZone
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Calendar, Period
+from scenarios.timeline.jobs import Event, Job, Shifts, events_by_path, is_part_of_road, own_period
+from scenarios.timeline.typical_week import TypicalWeek, covers_a_day
+
+RECOVERY_MIN = 180  # a run goes on for this long after works, so that their queue can clear
+_SHORT_RECOVERY_MIN = 60  # where only a few hours of traffic are given
+
+
+def retimed(job: Job | None, path: str, period: Period) -> dict[str, Period]:
+    """The new times of the part at `path`, and of those that go with it.
+
+    A job's first closure takes the whole job along. Any other takes only the zones that lie on it,
+    which is how a job is staged.
+    """
+    periods = {path: period}
+    if job is None:
+        return periods
+    part = job.parts[path]
+    for other_path, other in job.timed_parts.items():
+        lies_on_it = (
+            isinstance(other, SpeedZone) and isinstance(part, Closure) and other.lies_on(part)
+        )
+        if other_path != path and (path == job.lead_path or lies_on_it):
+            periods[other_path] = _along_with(own_period(other), own_period(part), period)
+    return periods
+
+
+def _along_with(own: Period, before: Period, after: Period) -> Period:
+    """It keeps its distance from the start, and from the end if it lasted until then."""
+    moved = own.later_by(after.from_min - before.from_min)
+    to_min = (
+        own.to_min + after.to_min - before.to_min
+        if own.to_min >= before.to_min
+        else min(moved.to_min, after.to_min)
+    )
+    return Period(moved.from_min, to_min) if moved.from_min < to_min else after
+
+
+def as_changes(periods: dict[str, Period]) -> dict[str, Any]:
+    return {
+        f"{path}.{key}": minute
+        for path, period in periods.items()
+        for key, minute in period._asdict().items()
+    }
+
+
+def with_times(scenario: Scenario, path: str, period: Period) -> Scenario:
+    """A closure or zone at other minutes, with what goes with it, in a run that fits them.
+
+    Minutes before the start make the run start earlier.
+    """
+    shifts = Shifts(scenario)
+    periods = retimed(shifts.job_at(path), path, period)
+    first_min, last_min = (
+        min(p.from_min for p in periods.values()),
+        max(p.to_min for p in periods.values()),
+    )
+    start_min = Calendar.of(scenario).midnight_before_min(first_min) if first_min < 0 else 0
+    if last_min - start_min > RUN_MIN - RECOVERY_MIN:
+        raise InputError("The works of one scenario may span two years at most.")
+    if start_min:
+        return with_times(starting_at(scenario, start_min), path, period.later_by(-start_min))
+
+    duration_min = _duration_to_fit_min(scenario, periods)
+    # What stood throughout still does.
+    for other, event in events_by_path(scenario).items():
+        if other not in periods and event.to_min and shifts.fills_the_duration(event):
+            periods[other] = Period(0, duration_min)
+    return changed(scenario, as_changes(periods) | {"duration_min": duration_min})
+
+
+def _duration_to_fit_min(scenario: Scenario, periods: dict[str, Period]) -> float:
+    """A run grows to hold works, and shrinks again when those for which it grew end sooner."""
+    duration_min, shifts, events = scenario.duration_min, Shifts(scenario), events_by_path(scenario)
+    last_min = max(period.to_min for period in periods.values())
+    if not covers_a_day(scenario):
+        return last_min + _SHORT_RECOVERY_MIN if last_min > duration_min else duration_min
+    ends_min = {path: event.to_min or 0 for path, event in events.items()}
+    grew_for_them = duration_min - max(ends_min[path] for path in periods) in (
+        RECOVERY_MIN,
+        _SHORT_RECOVERY_MIN,
+    )
+    if grew_for_them and duration_min > MINUTES_PER_DAY:
+        others = (
+            p
+            for p, event in events.items()
+            if p not in periods and not shifts.fills_the_duration(event)
+        )
+        duration_min = min(
+            max([MINUTES_PER_DAY, *(ends_min[p] + RECOVERY_MIN for p in others)]), duration_min
+        )
+    return max(duration_min, last_min + RECOVERY_MIN)
+
+
+def starting_at(scenario: Scenario, minute: float) -> Scenario:
+    """The run from this minute on, which may lie before its start, on the typical week."""
+    calendar, shifts = Calendar.of(scenario), Shifts(scenario)
+    duration_min = max(scenario.duration_min - minute, 1)
+
+    def moved(event: Event) -> Event:
+        from_min, to_min = own_period(event).later_by(-minute)
+        is_permanent = event.to_min in (None, WEEK_MIN) or is_part_of_road(event)  # as in a window
+        if is_permanent and shifts.fills_the_duration(event):
+            from_min, to_min = 0, max(duration_min, WEEK_MIN)
+        elif is_part_of_road(event):
+            from_min, to_min = Period(from_min, to_min).later_by(
+                from_min % MINUTES_PER_DAY - from_min
+            )
+        times = {"from_min": max(from_min, 0), "to_min": event.to_min and max(to_min, 1)}
+        return event.model_copy(update=times)
+
+    tables = TypicalWeek(scenario).stated_from(
+        round(calendar.start_week_min + minute), calendar.monday
+    )
+    tables |= {
+        table: tuple(map(moved, getattr(scenario, table))) for table in ("closure", "speed_zone")
+    }
+    if scenario.demand.profile is None:
+        tables["demand"] = scenario.demand
+    return check_scenario(dict(scenario) | tables | {"duration_min": duration_min})
+
+
+def from_midnight(scenario: Scenario) -> Scenario:
+    """Ready for other traffic: a run of 24 hours or more, from the midnight before the works."""
+    jobs = Shifts(scenario).jobs
+    first_min = min((job.first_shift.from_min for job in jobs), default=0)
+    whole_day = starting_at(scenario, Calendar.of(scenario).midnight_before_min(first_min))
+    ends_min = [
+        event.to_min for job in Shifts(whole_day).jobs for event in job.timed_parts.values()
+    ]
+    last_min = min(max(filter(None, ends_min), default=0), whole_day.duration_min)
+    duration_min = 60 * math.ceil(max(MINUTES_PER_DAY, last_min + RECOVERY_MIN) / 60)
+    return changed(whole_day, {"duration_min": min(duration_min, RUN_MIN)})
+
+
+def on_weekday(scenario: Scenario, weekday: int) -> Scenario:
+    """The same run, starting on this day of the week, from 0 for Monday. It has no date then."""
+    calendar = Calendar.of(scenario)
+    if (
+        scenario.demand.repeat == "weekly"
+        and weekday != calendar.weekday
+        and scenario.demand.profile
+    ):
+        tables = TypicalWeek(scenario).stated_from(weekday * MINUTES_PER_DAY + scenario.start_min)
+        return check_scenario(dict(scenario) | tables)
+    return changed(scenario, {"start_date": None, "demand.start_day": clock.DAYS[weekday]})
+
+
+def with_first_day(scenario: Scenario, path: str, day: date) -> Scenario:
+    """The closure or zone at `path` begins on this date, at the clock time that it has.
+
+    Among other dated jobs it moves alone. Otherwise the whole run takes the date.
+    """
+    calendar, period = Calendar.of(scenario), own_period(events_by_path(scenario)[path])
+    if (begins := calendar.moment(period.from_min)) and len(Shifts(scenario).jobs) > 1:
+        return with_times(
+            scenario, path, period.later_by((day - begins.date()).days * MINUTES_PER_DAY)
+        )
+    start_date = day - timedelta((scenario.start_min + period.from_min) // MINUTES_PER_DAY)
+    return changed(on_weekday(scenario, start_date.weekday()), {"start_date": start_date})

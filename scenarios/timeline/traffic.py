@@ -1,0 +1,218 @@
+"""A scenario's traffic at any moment: the main road, each ramp, each exit and the trucks."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from engine.arrays import Floats
+from scenarios.schema.clock import WEEK_MIN
+from scenarios.schema.counted_days import CountedDays
+from scenarios.schema.planning import Planning
+from scenarios.schema.road import OnRamp
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.table import HOURS_PER_WEEK, Steps
+from scenarios.timeline.calendar import Calendar, Period
+from scenarios.timeline.profiles import RepeatingProfile, as_steps
+
+_USUAL_KMH = 110
+_CHANGE_SHARE_OF_SPEED = 0.85  # a change of flow travels more slowly than the vehicles
+LEAST_STAYING_SHARE = 0.05  # beyond an exit that takes more, counts say nothing of the road before
+
+
+@dataclass(frozen=True, eq=False)
+class Junction:
+    """An on-ramp or an exit, by its number among the scenario's."""
+
+    at_km: float
+    is_on_ramp: bool
+    number: int
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Each method takes minutes from the start of the run, which may lie before or after it.
+
+    Flows are in vehicles per hour, and include growth and the time of year.
+    """
+
+    scenario: Scenario
+
+    def counted_veh_h(self, minutes: Floats) -> Floats:
+        """On the main road, at `counted_km`. A road that is given by its density has none."""
+        return self.main.at(minutes) * self._season(minutes) * self._growth_and_month(minutes)
+
+    def joining_veh_h(self, on_ramp: int, minutes: Floats) -> Floats:
+        if (profile := self._on_ramps[on_ramp]) is None:
+            return self.counted_veh_h(minutes) * (self.scenario.on_ramp[on_ramp].share_of_main or 0)
+        return profile.at(minutes) * self._growth_and_month(minutes)
+
+    def leaving_share(self, off_ramp: int, minutes: Floats) -> Floats:
+        return self._off_ramps[off_ramp].at(minutes)
+
+    def truck_share(self, minutes: Floats) -> Floats:
+        return self.trucks.at(minutes)
+
+    def entering_veh_h(self, minutes: Floats) -> Floats:
+        """At the road's start. Those who were counted set out earlier, and have met ramps since."""
+        flows_veh_h = self.counted_veh_h(minutes + self._lag_min(self.counted_km))
+        for junction in self.junctions_before_the_count:
+            there_min = minutes + self._lag_min(junction.at_km)
+            flows_veh_h = self.before_veh_h(junction, flows_veh_h, there_min)
+        return flows_veh_h
+
+    def before_veh_h(self, junction: Junction, beyond_veh_h: Floats, minutes: Floats) -> Floats:
+        """The main road's flow before a junction, from that beyond it."""
+        if junction.is_on_ramp:
+            return np.maximum(beyond_veh_h - self.joining_veh_h(junction.number, minutes), 0)
+        staying = 1 - self.leaving_share(junction.number, minutes)
+        return beyond_veh_h / np.maximum(staying, LEAST_STAYING_SHARE)
+
+    def changes_min(self, period: Period) -> Floats:
+        """The period's start, and each minute in it at which any flow or share may change."""
+        profiles = (self.main, self.trucks, *filter(None, self._on_ramps), *self._off_ramps)
+        minutes = [
+            np.array([period.from_min]),
+            *(profile.changes_min(period) for profile in profiles),
+        ]
+        if self.scenario.plan.months or self.scenario.demand.month_factors:
+            first_min = period.from_min + -self.calendar.week_min(period.from_min) % 60
+            minutes.append(np.arange(first_min, period.to_min, 60))
+        return np.unique(np.concatenate(minutes).round(6))
+
+    def entering_steps(self, period: Period) -> Steps:
+        """`entering_veh_h` as a profile, in minutes from the period's start."""
+        places_km = (self.counted_km, *(each.at_km for each in self.junctions_before_the_count))
+        lags_min = {self._lag_min(km) for km in places_km}
+        changes = [self.changes_min(period.later_by(lag)) - lag for lag in lags_min]
+        minutes = np.unique(np.concatenate(changes).round(6))
+        return as_steps((minutes - period.from_min).round(6), self.entering_veh_h(minutes))
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.scenario)
+
+    @cached_property
+    def counted_km(self) -> float:
+        """Where the main road's traffic was counted."""
+        demand, closures = self.scenario.demand, self.scenario.closure
+        if demand.counted_at_km is not None:
+            return demand.counted_at_km
+        return closures[0].from_km if closures and demand.counted_at == "closure" else 0.0
+
+    @cached_property
+    def junctions_before_the_count(self) -> list[Junction]:
+        """The nearest to it first."""
+        junctions = [Junction(r.at_km, True, n) for n, r in enumerate(self.scenario.on_ramp)]
+        junctions += [Junction(r.at_km, False, n) for n, r in enumerate(self.scenario.off_ramp)]
+        before = (junction for junction in junctions if junction.at_km < self.counted_km)
+        return sorted(before, key=lambda junction: -junction.at_km)
+
+    @cached_property
+    def mean_truck_share(self) -> float:
+        """Of all vehicles in a week, or in the run if the traffic does not repeat."""
+        scenario, demand = self.scenario, self.scenario.demand
+        if demand.truck_share_profile is None:
+            return scenario.road.truck_share
+        first_min = min(
+            self.trucks.written_min, WEEK_MIN
+        )  # what follows is the same in each window
+        period = Period(first_min, first_min + WEEK_MIN)
+        period = Period(0, scenario.duration_min) if demand.repeat == "none" else period
+        minutes = self.changes_min(period)
+        vehicles = (self.main.at(minutes) + 1e-9) * np.diff(minutes, append=period.to_min)
+        return round(float(np.average(self.truck_share(minutes), weights=vehicles)), 3)
+
+    @property
+    def peak_veh_h(self) -> float:
+        """The heaviest flow that the scenario gives for the main road, before any growth."""
+        flows = [flow for _, flow in self.scenario.demand.profile or ()]
+        return max([*flows, *(self.scenario.plan.week_veh_h or ())], default=0.0)
+
+    @property
+    def profiles(self) -> dict[str, RepeatingProfile]:
+        """Each profile that the scenario writes down, under its path there."""
+        scenario, demand = self.scenario, self.scenario.demand
+        profiles = {"demand.profile": self.main} if demand.profile else {}
+        if demand.truck_share_profile:
+            profiles["demand.truck_share_profile"] = self.trucks
+        for number, (ramp, profile) in enumerate(
+            zip(scenario.on_ramp, self._on_ramps, strict=True)
+        ):
+            if profile and ramp.has_profile:
+                profiles[f"on_ramp.{number}.profile"] = profile
+        for number, exit_ in enumerate(scenario.off_ramp):
+            if exit_.share_profile:
+                profiles[f"off_ramp.{number}.share_profile"] = self._off_ramps[number]
+        return profiles
+
+    @cached_property
+    def main(self) -> RepeatingProfile:
+        """The main road's flow as the scenario states it, before growth and the time of year."""
+        return self._repeating(self.scenario.demand.profile or (), self.scenario.plan.week_veh_h)
+
+    @cached_property
+    def trucks(self) -> RepeatingProfile:
+        """Until its profile begins, and without one, the road's own share holds."""
+        scenario, steps = self.scenario, self.scenario.demand.truck_share_profile
+        if steps is None:
+            return self._repeating(((0.0, scenario.road.truck_share),))
+        before = ((0.0, scenario.road.truck_share),) if steps[0][0] else ()
+        return self._repeating(before + steps, scenario.plan.week_truck_share)
+
+    @cached_property
+    def _on_ramps(self) -> list[RepeatingProfile | None]:
+        """None for a ramp that follows the main road."""
+
+        def own(ramp: OnRamp) -> RepeatingProfile | None:
+            if ramp.week_veh_h:
+                return RepeatingProfile.of_week(ramp.week_veh_h, self.calendar.start_week_min)
+            return self._repeating(ramp.profile) if ramp.has_profile else None
+
+        return [own(ramp) for ramp in self.scenario.on_ramp]
+
+    @cached_property
+    def _off_ramps(self) -> list[RepeatingProfile]:
+        return [self._repeating(ramp.shares) for ramp in self.scenario.off_ramp]
+
+    def _repeating(self, steps: Steps, week: tuple[float, ...] | None = None) -> RepeatingProfile:
+        demand, start_week_min = self.scenario.demand, self.calendar.start_week_min
+        return RepeatingProfile.of(steps, demand.repeat, demand.known_min, week, start_week_min)
+
+    def _season(self, minutes: Floats) -> Floats | float:
+        """The counts of the chosen months against the year's. A counted date has its own season."""
+        if not self.scenario.plan.months or self.scenario.demand.counted_date:
+            return 1.0
+        hours = ((self.calendar.start_week_min + minutes + 1e-6) // 60).astype(int)
+        return season_of(self.scenario.plan)[hours % HOURS_PER_WEEK]
+
+    def _growth_and_month(self, minutes: Floats) -> Floats | float:
+        """The month is that of the date. Without dates, it is the mean of the chosen months."""
+        demand, months = self.scenario.demand, self.scenario.plan.months
+        growth = 1 + demand.growth_share if demand.profile else 1.0
+        if demand.month_factors and self.calendar.start_date:
+            return growth * np.take(demand.month_factors, self.calendar.months(minutes + 1e-6))
+        if demand.month_factors and months:
+            return growth * float(np.mean([demand.month_factors[month - 1] for month in months]))
+        return growth
+
+    def _lag_min(self, km: float) -> int:
+        return round(travel_min(self.scenario, km))
+
+
+def travel_min(scenario: Scenario, km: float) -> float:
+    """How long a change of flow takes to travel this far along the road."""
+    return 60 * km / (_CHANGE_SHARE_OF_SPEED * (scenario.road.speed_limit_kmh or _USUAL_KMH))
+
+
+def season_of(plan: Planning) -> Floats:
+    """For each hour of the week, the season's typical traffic as a multiple of the year's."""
+    return _season(plan.counted_days, plan.months)
+
+
+@lru_cache(maxsize=32)
+def _season(counted_days: str, months: tuple[int, ...]) -> Floats:
+    if not (months and counted_days):
+        return np.ones(HOURS_PER_WEEK)
+    days = CountedDays.unpack(counted_days)
+    return days.in_months(months).typical() / days.typical()

@@ -1,0 +1,141 @@
+"""One job at any time of the typical week, with all else on the road at its own times.
+
+Times are minutes from Monday 00:00. A scenario that comes from here holds the whole week, so the
+job can be moved on from there, and meets the same traffic and the same other works.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline.calendar import Calendar, Period
+from scenarios.timeline.jobs import Event, Job, Shifts, events_by_path, is_part_of_road, own_period
+from scenarios.timeline.traffic import Traffic
+from scenarios.timeline.typical_week import TypicalWeek
+
+ONCE = {"shifts": 1, "shifts_per_week": 7}
+WHOLE_WEEK = Period(0, WEEK_MIN)
+
+Standing = Mapping[str, Sequence[tuple[Event, Period]]]  # by a part's path: as what, and when
+
+
+@dataclass(frozen=True, eq=False)
+class WeekAround:
+    """The week through which `job` is moved. With dates, it is the one in which the job starts."""
+
+    scenario: Scenario
+    job: Job
+    traffic: TypicalWeek
+
+    def run(self, first_min: int, duration_min: float, standing: Standing) -> Scenario:
+        """The scenario from this minute on, with the job's timed parts as `standing` has them."""
+        tables: dict[str, list[Event]] = {"closure": [], "speed_zone": []}
+        for path, event in events_by_path(self.scenario).items():
+            placed = tables[path.partition(".")[0]]
+            if path in self.job.timed_parts:
+                placed += (
+                    _timed(part, hours.later_by(-first_min))
+                    for part, hours in standing.get(path, ())
+                )
+                continue
+            for hours in self._own_hours(path, event, first_min):
+                # What the start of an earlier run cut in two is one again.
+                if placed and placed[-1] == _timed(
+                    event, Period(placed[-1].from_min, hours.from_min)
+                ):
+                    hours = Period(placed.pop().from_min, hours.to_min)
+                placed.append(_timed(event, hours))
+        stated = self.traffic.stated_from(
+            first_min, self._monday, written_out=self._has_timed_others
+        )
+        if self._pinned_count_km is not None:
+            stated["demand"] = stated["demand"].model_copy(
+                update={"counted_at_km": self._pinned_count_km}
+            )
+        stated |= {table: tuple(events) for table, events in tables.items()}
+        return self.scenario.model_copy(update=stated | {"duration_min": float(duration_min)})
+
+    def stands_all_week(self, event: Event) -> bool:
+        """Of something that does not move with the job.
+
+        What fills the run is taken to stand all week, unless the scenario spells its week out.
+        """
+        demand, own = self.scenario.demand, own_period(event)
+        if event.to_min is None:
+            return own.from_min == 0
+        holds_a_week = demand.repeat == "weekly" and demand.known_min is None
+        fills_the_run = self._shifts.fills_the_duration(event) and not holds_a_week
+        return fills_the_run or self._week_of(event).overlap_min(own) >= WEEK_MIN
+
+    def _own_hours(self, path: str, event: Event, first_min: int) -> Iterator[Period]:
+        """When something that does not move stands, in minutes from `first_min`, for a week."""
+        own, start_min = own_period(event), self._calendar.start_week_min - first_min
+        if self.stands_all_week(event):
+            yield Period(0, WEEK_MIN if event.to_min else math.inf)
+        elif is_part_of_road(event):
+            yield own.later_by((start_min + own.from_min) % MINUTES_PER_DAY - own.from_min)
+        else:
+            week = self._week_of(event)
+            for shift in filter(week.overlap_min, self._shifts.periods(path)):
+                begins_min = max(shift.from_min, week.from_min)
+                ends_min = min(
+                    shift.to_min if event.to_min else self.scenario.duration_min,
+                    begins_min + WEEK_MIN,
+                )
+                from_min = (start_min + begins_min) % WEEK_MIN
+                to_min = from_min + max(ends_min - begins_min, 0.001)
+                yield Period(from_min, min(to_min, WEEK_MIN))
+                if to_min > WEEK_MIN + 0.001:  # it began before the run, and is still there
+                    yield Period(0, to_min - WEEK_MIN)
+
+    def _week_of(self, event: Event) -> Period:
+        """The week whose shifts count: with dates the job's own, or else the event's first."""
+        if self.scenario.start_date is None:
+            return WHOLE_WEEK.later_by(event.from_min)
+        return WHOLE_WEEK.later_by(
+            self._weeks_to_the_job * WEEK_MIN - self._calendar.start_week_min
+        )
+
+    @cached_property
+    def _has_timed_others(self) -> bool:
+        others = (
+            e
+            for path, e in events_by_path(self.scenario).items()
+            if path not in self.job.timed_parts
+        )
+        return not all(is_part_of_road(event) or self.stands_all_week(event) for event in others)
+
+    @cached_property
+    def _pinned_count_km(self) -> float | None:
+        """Where the first closure is, if the traffic was counted there and a week may lack it."""
+        may_be_missing = self.scenario.start_date and self.job.lead_path != "closure.0"
+        return Traffic(self.scenario).counted_km if may_be_missing else None
+
+    @cached_property
+    def _weeks_to_the_job(self) -> int:
+        return int((self._calendar.start_week_min + self.job.first_shift.from_min) // WEEK_MIN)
+
+    @cached_property
+    def _monday(self) -> date | None:
+        monday = self._calendar.monday
+        return monday and monday + timedelta(weeks=self._weeks_to_the_job)
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return Calendar.of(self.scenario)
+
+    @cached_property
+    def _shifts(self) -> Shifts:
+        return Shifts(self.scenario)
+
+
+def _timed(event: Event, hours: Period) -> Event:
+    """Rounded, so that moving it there and back leaves it as it was."""
+    from_min = round(float(hours.from_min), 3)
+    to_min = round(from_min + max(round(hours.length_min, 3), 0.001), 3)
+    times = {"from_min": from_min, "to_min": None if to_min == math.inf else to_min}
+    return event.model_copy(update=times | ONCE)
