@@ -7,6 +7,7 @@ from typing import Protocol
 from scenarios.results.queues import QUEUE_KMH, QUEUE_SHARE_OF_LIMIT
 from scenarios.results.result import Result, Summary
 from scenarios.schema.display import Display, duration, rounded
+from scenarios.schema.planning import Cost
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.describing import hours_label
@@ -70,10 +71,8 @@ class Measure:
         value = self.value(result)
         return "–" if value is None else self.format(value, result, display)
 
-    def explain(self, display: Display, scenario: Scenario | None = None) -> str:
-        source = scenario and scenario.cost.source
-        rates = f" Those are from {source}." if source else ""
-        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh"), rates=rates)
+    def explain(self, display: Display) -> str:
+        return self.definition.format(queue_speed=display.amount(QUEUE_KMH, "kmh"))
 
     def change(self, result: Measured, reference: Measured, display: Display) -> str:
         """How a result differs from the reference, with a sign; nothing if they print the same."""
@@ -114,7 +113,7 @@ MEASURES = (
         "cost",
         "Cost to drivers",
         _money,
-        "The total delay, priced at the hourly rates for cars and trucks under “Costs”.{rates}",
+        "The total delay, priced at the hourly rates for cars and trucks under “Costs”.",
     ),
     Measure(
         "extra_co2_kg",
@@ -201,6 +200,16 @@ def measures_of(results: Iterable[Measured]) -> list[Measure]:
         for measure in MEASURES
         if not measure.occasional or any((measure.value(r) or 0) >= 0.5 for r in results)
     ]
+
+
+def rates_sentence(cost: Cost) -> str:
+    """The values of time, with their source and year."""
+    car, truck = (
+        f"{cost.currency}{rate:,.2f}" if len(cost.currency) == 1 else f"{rate:,.2f} {cost.currency}"
+        for rate in (cost.car_per_h, cost.truck_per_h)
+    )
+    source = cost.source or "as entered"
+    return f"Delay costs {car} per car-hour and {truck} per truck-hour ({source})."
 
 
 def jobs_rows(result: Result, display: Display) -> list[list[str]]:

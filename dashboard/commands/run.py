@@ -44,8 +44,7 @@ def main(args: Namespace) -> None:
     print(f"{scenario.name}\n{answer}\n")
     for measure in measures.measures_of([result]):
         print(f"  {measure.label:<26}{measure.text(result, Display())}")
-    if source := scenario.cost.source:
-        print(f"  {'Values of time':<26}{source}")
+    print(f"\n{measures.rates_sentence(scenario.cost)}")
     if len(result.summary.jobs) > 1:
         print()
         print_table(measures.jobs_rows(result, Display()))

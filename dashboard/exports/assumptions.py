@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dashboard.measures import rates_sentence
 from scenarios.planning import sentences as words
 from scenarios.planning.limits import agency_of
 from scenarios.planning.planner import Plan
@@ -10,7 +11,6 @@ from scenarios.results.queues import QUEUE_KMH
 from scenarios.schema import clock
 from scenarios.schema.capacity import manual_capacity_veh_h
 from scenarios.schema.display import POLICY_LABELS, Display, duration, long_duration
-from scenarios.schema.planning import Cost
 from scenarios.schema.road import Closure, SpeedZone
 from scenarios.timeline import detours
 from scenarios.timeline.from_counts import source_text
@@ -31,7 +31,7 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
         ("Detour", detours.in_words(scenario, display) if scenario.detour else ""),
         ("Odds", _odds(plan)),
         ("Limits", _limits(plan, display)),
-        ("Cost", _cost(scenario.cost)),
+        ("Cost", rates_sentence(scenario.cost)),
         (
             "Method",
             f"The verdicts and the lanes chart are simulated with the {scenario.model} multi-lane"
@@ -177,12 +177,3 @@ def _limits(plan: Plan, display: Display) -> str:
         f"after {agency.partition(':')[0]}; check the rule in force" if agency else "as entered"
     )
     return f"{text[0].upper()}{text[1:]} ({source})."
-
-
-def _cost(cost: Cost) -> str:
-    source = cost.source or "as entered"
-    car, truck = (
-        f"{cost.currency}{rate:,.2f}" if len(cost.currency) == 1 else f"{rate:,.2f} {cost.currency}"
-        for rate in (cost.car_per_h, cost.truck_per_h)
-    )
-    return f"{car} per car-hour and {truck} per truck-hour ({source})."

@@ -37,6 +37,11 @@ def hours_values(result: Result) -> dict[str, Any]:
     name = "Closure passes" if load.capacity_veh_h[tightest] else "Detour takes"
     if load.capacity_veh_h[tightest] >= load.open_veh_h:
         name = "The road carries"
+    elif (
+        scenario.demand.truck_share_profile
+        and len(set(capacity_veh_h[capacity_veh_h < load.open_veh_h])) > 1
+    ):
+        name += " at least"
     step_min = next(s for s in _TICK_STEPS_MIN if span_min / s <= _MOST_TICKS)
     ticks_min = range(-scenario.start_min % min(step_min, 1440), int(span_min) + 1, step_min)
     return {

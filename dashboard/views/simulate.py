@@ -6,7 +6,7 @@ from dashboard.exports import tables
 from dashboard.figures import fields, series
 from dashboard.figures.panels import QUANTITIES, Panel, framed, lane_panels, scale_for
 from dashboard.markup.results import colour_key, jobs_table, measures_table
-from dashboard.measures import headline_measures
+from dashboard.measures import headline_measures, rates_sentence
 from dashboard.ui import state
 from dashboard.ui.controls import acting, bound, fold, view_choice
 from dashboard.ui.running import result_of
@@ -40,7 +40,7 @@ def show(sheet: Sheet) -> None:
             st.metric(
                 measure.label,
                 plain(measure.text(result, display)),
-                help=measure.explain(display, result.scenario),
+                help=measure.explain(display),
             )
     with st.container():
         if len(result.summary.jobs) > 1:
@@ -56,6 +56,8 @@ def show(sheet: Sheet) -> None:
     with road:
         show_stage(sheet, result)
 
+    if result.scenario.is_obstructed:
+        sheet.aside(rates_sentence(result.scenario.cost))
     table = measures_table([sheet.scenario.name], [result], display)
     sheet.blocks.append(table)
     if (details := fold("All measures")).open:

@@ -143,7 +143,9 @@ def answer(job: PlannedJob, window: Window, display: Display) -> str:
     verdict = ("Yes" if safe else "No") + ", on assumed traffic" * window.assumed
     which = f" for “{job.job.name}”" * job.job.is_named
     closing = f"closing {what_closes(job, display)}{which} on {own_span(job, window)}"
-    brings = f"brings {outcome(window, display)}"
+    # The figures are those of the whole run, so they are not this job's alone.
+    with_others = sum(each.closes for each in job.shifts.jobs) > 1
+    brings = f"brings{', with the other jobs,' * with_others} {outcome(window, display)}"
     if window.acceptable and not safe:
         brings += f", but breaks the limits on {chance_text(window.chance_over_limit)} of days"
     return f"{verdict}: {closing} {brings}."

@@ -1,7 +1,7 @@
 """When a closure or a speed zone stands, in a reader's words."""
 
 from scenarios.schema import clock
-from scenarios.schema.clock import MINUTES_PER_DAY
+from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.display import long_duration
 from scenarios.timeline.calendar import Calendar, Period, date_text
 from scenarios.timeline.jobs import Shifts
@@ -26,6 +26,8 @@ def hours_sentence(shifts: Shifts, path: str) -> str:
     calendar, periods = Calendar.of(shifts.scenario), _periods(shifts, path)
     whole = Period(periods[0].from_min, periods[-1].to_min)
     span = "from {} to {}".format(*map(calendar.day_and_time, whole))
+    if not calendar.start_date and whole.length_min >= WEEK_MIN:  # a weekday would not say when
+        span = f"from {calendar.day_and_time(whole.from_min)}"
     if len(periods) == 1:
         return f"It stands for {long_duration(whole.length_min)}, {span}."
     return f"{len(periods)} shifts in {whole.length_min / MINUTES_PER_DAY:.1f} days, {span}."

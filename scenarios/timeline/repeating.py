@@ -18,10 +18,8 @@ def repetition_sentence(scenario: Scenario) -> str:
     demand = scenario.demand
     if demand.repeat == "none":
         return "The traffic does not repeat: after its last step it stays as it is."
-    if demand.known_min is None:
+    if demand.known_min is None or (demand.repeat == "weekly" and scenario.plan.week_veh_h):
         return f"The traffic repeats each {'week' if demand.repeat == 'weekly' else 'day'}."
-    if demand.repeat == "weekly" and scenario.plan.week_veh_h:
-        return "The traffic repeats each week, and each day meets its own weekday's."
     days = int(demand.known_min // MINUTES_PER_DAY)
     again = f"repeats every {days} days" if days > 1 else "repeats each day"
     if demand.known_min > MINUTES_PER_DAY and demand.known_min % MINUTES_PER_DAY:
