@@ -12,7 +12,7 @@ from streamlit.navigation.page import StreamlitPage
 from dashboard import sidebar
 from dashboard.markup import asset
 from dashboard.ui import running, sharing, state, variants
-from dashboard.ui.sheet import Sheet, complain
+from dashboard.ui.page_layout import PageLayout, complain
 from scenarios.errors import InputError
 from scenarios.schema.workspace import Workspace
 
@@ -20,7 +20,7 @@ from scenarios.schema.workspace import Workspace
 class Route(NamedTuple):
     title: str
     view: str  # the module in dashboard/views
-    door: str = ""  # the menu's entry for it, if it shares one with other pages
+    menu_entry: str = ""  # the menu's entry for it, if it shares one with other pages
 
 
 # Links hold these paths, so they never change.
@@ -28,10 +28,10 @@ ROUTES = {
     "": Route("Simulate", "simulate"),
     "plan": Route("Plan a closure", "plan"),
     "compare": Route("Compare", "compare"),
-    "fit": Route("Fit your road", "fit", door="Your road"),
-    "studies": Route("Studies", "studies", door="Background"),
-    "paper": Route("The paper", "paper", door="Background"),
-    "evidence": Route("Evidence", "evidence", door="Background"),
+    "fit": Route("Fit your road", "fit", menu_entry="Your road"),
+    "studies": Route("Studies", "studies", menu_entry="Background"),
+    "paper": Route("The paper", "paper", menu_entry="Background"),
+    "evidence": Route("Evidence", "evidence", menu_entry="Background"),
 }
 
 
@@ -70,7 +70,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
         with notices, st.container(horizontal=True, gap=None, key="submenu"):
             for other in neighbours:
                 sharing.page_link(other, session.workspace, ROUTES[other].title)
-    sheet = Sheet(session.workspace, sharing.link_to(session.workspace, path))
+    page = PageLayout(session.workspace, sharing.link_to(session.workspace, path))
     with tools:
         st.button(
             "Undo",
@@ -80,12 +80,12 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
             on_click=session.undo,
             disabled=not session.can_undo,
         )
-        sharing.copy_button(sheet.link)
+        sharing.copy_button(page.link)
     # After an edit, a quick picture goes first. A slow one would hold up the sidebar.
-    picture_first = path == session.page == "" and running.is_small(sheet.scenario)
+    picture_first = path == session.page == "" and running.is_small(page.scenario)
     if picture_first:
-        _view(path, sheet)
-    with _guarded():
+        _view(path, page)
+    with _error_boundary():
         with st.sidebar.container(key="editing"):
             variants.target(session)
         sidebar.show(session, notices)
@@ -94,29 +94,29 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
         for problem in filter(None, (session.notice, session.problem)):
             st.error(problem, icon=":material/error:")
     if not picture_first:
-        _view(path, sheet)
+        _view(path, page)
     with tools:
-        sharing.share_menu(sheet)
+        sharing.share_menu(page)
 
 
-def _view(path: str, sheet: Sheet) -> None:
-    with _guarded():
-        import_module(f"dashboard.views.{ROUTES[path].view}").show(sheet)
+def _view(path: str, page: PageLayout) -> None:
+    with _error_boundary():
+        import_module(f"dashboard.views.{ROUTES[path].view}").show(page)
 
 
 def _menu(path: str, workspace: Workspace) -> list[str]:
-    """Shows the doors, and returns the pages behind the open one."""
-    doors: dict[str, list[str]] = {}
+    """Shows the menu's entries, and returns the pages that share the chosen one."""
+    entries: dict[str, list[str]] = {}
     for other, route in ROUTES.items():
-        doors.setdefault(route.door or route.title, []).append(other)
+        entries.setdefault(route.menu_entry or route.title, []).append(other)
     with st.container(horizontal=True, gap=None, key="menu"):
-        for door, paths in doors.items():
-            sharing.page_link(path if path in paths else paths[0], workspace, door)
-    return next(paths for paths in doors.values() if path in paths)
+        for menu_entry, paths in entries.items():
+            sharing.page_link(path if path in paths else paths[0], workspace, menu_entry)
+    return next(paths for paths in entries.values() if path in paths)
 
 
 @contextmanager
-def _guarded() -> Iterator[None]:
+def _error_boundary() -> Iterator[None]:
     try:
         yield
     except InputError as error:

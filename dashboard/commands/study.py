@@ -6,7 +6,7 @@ from dashboard.commands.inputs import read_draft
 from dashboard.commands.outputs import print_json, sweeper_for, write_files
 from scenarios.comparing.studies import STUDIES
 from scenarios.comparing.studies.study import DEFAULT_POINTS
-from scenarios.schema.checking import check_scenario
+from scenarios.schema.conversion import opened
 from scenarios.schema.display import Display
 
 _PLAIN_ROAD = {"road": {"length_km": 15, "lanes": 2}, "demand": {"profile": [[0, 0]]}}
@@ -14,7 +14,7 @@ _PLAIN_ROAD = {"road": {"length_km": 15, "lanes": 2}, "demand": {"profile": [[0,
 
 def main(args: Namespace) -> None:
     study = STUDIES[args.name]
-    scenario = check_scenario(read_draft(args.scenario) if args.scenario else _PLAIN_ROAD)
+    scenario = opened(read_draft(args.scenario) if args.scenario else _PLAIN_ROAD)
     points = DEFAULT_POINTS if args.points is None else args.points
     with sweeper_for(args) as sweeper:
         findings = study.run(scenario, sweeper, Display(), points)

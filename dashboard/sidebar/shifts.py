@@ -126,11 +126,10 @@ def _dates(session: Session, path: str) -> None:
             raise InputError(f"The works begin on {begins}, so they cannot end on {day}.")
         _stand_for(session, path, length_min)
 
-    left, right = st.columns(2, gap="xsmall")
     tied = bound(f"{path}.first_day", begins, begin, clearable=True)
-    left.date_input("Begins on", None, format="YYYY-MM-DD", **_DATES, **tied)
+    st.date_input("Begins on", None, format="YYYY-MM-DD", **_DATES, **tied)
     tied = bound(f"{path}.last_day", ends, end)
-    right.date_input("Ends on", None, format="YYYY-MM-DD", disabled=not begins, **_DATES, **tied)
+    st.date_input("Ends on", None, format="YYYY-MM-DD", disabled=not begins, **_DATES, **tied)
 
 
 def _first_period(session: Session, path: str) -> Period:

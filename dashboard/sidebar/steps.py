@@ -11,8 +11,8 @@ from dashboard.ui.controls import acting
 from dashboard.ui.state import Session
 from scenarios.schema import clock
 from scenarios.schema.table import MOST_VEH_H
+from scenarios.timeline.adjusting import typed_over
 from scenarios.timeline.calendar import Calendar, day_name
-from scenarios.timeline.from_counts import typed_over
 
 Steps = Sequence[Sequence[float]]
 _DAY, _TIME, _FLOW = "Day", "From", "Vehicles/h"

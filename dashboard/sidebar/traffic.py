@@ -12,7 +12,8 @@ from dashboard.ui.controls import acting, bound, fold, setting, slider
 from dashboard.ui.state import Session
 from dashboard.ui.text import plain
 from scenarios.schema.clock import MINUTES_PER_DAY
-from scenarios.timeline.from_counts import ramp_traffic, scaled_traffic, source_text, with_hours
+from scenarios.timeline.adjusting import scaled_traffic
+from scenarios.timeline.from_counts import ramp_traffic, source_text, with_hours
 from scenarios.timeline.profiles import hours_of_day
 from scenarios.timeline.repeating import repetition_sentence, with_repeat
 from scenarios.timeline.traffic import Traffic

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.sidebar.steps import steps_table
 from dashboard.ui.controls import bound, setting
 from dashboard.ui.state import Session
-from scenarios.timeline.from_counts import with_truck_share
+from scenarios.timeline.adjusting import with_truck_share
 
 
 def share(session: Session, **options: Any) -> None:

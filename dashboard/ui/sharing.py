@@ -10,7 +10,7 @@ from dashboard import server
 from dashboard.exports.offline import saved_view
 from dashboard.markup import asset
 from dashboard.ui import state
-from dashboard.ui.sheet import Download, Sheet
+from dashboard.ui.page_layout import Download, PageLayout
 from scenarios.schema import links
 from scenarios.schema.files import to_toml
 from scenarios.schema.workspace import Workspace
@@ -45,22 +45,22 @@ def page_link(path: str, workspace: Workspace, label: str, **options: Any) -> No
 def copy_button(link: str) -> None:
     """Where a link would be cut on its way, the scenario file takes its place."""
     if links.is_too_long(link):
-        sheet = Sheet(state.current().workspace, link)
-        file = _scenario_file(sheet)._replace(label="Save scenario")
-        download_button(sheet, file, type="primary", help=links.TOO_LONG, key="instead_of_link")
+        page = PageLayout(state.current().workspace, link)
+        file = _scenario_file(page)._replace(label="Save scenario")
+        download_button(page, file, type="primary", help=links.TOO_LONG, key="instead_of_link")
     else:
         _copy_button(data={"link": link}, key="copy", width="content")
 
 
-def share_menu(sheet: Sheet) -> None:
-    scenario = sheet.scenario
+def share_menu(page: PageLayout) -> None:
+    scenario = page.scenario
     downloads = [
-        *sheet.downloads,
-        _scenario_file(sheet),
+        *page.downloads,
+        _scenario_file(page),
         Download(
             "This view, to open offline (HTML)",
             "-view.html",
-            lambda: saved_view(scenario.name, sheet.blocks, sheet.link),
+            lambda: saved_view(scenario.name, page.blocks, page.link),
         ),
     ]
     menu = st.popover("Download", key="downloads", on_change="rerun")
@@ -68,13 +68,13 @@ def share_menu(sheet: Sheet) -> None:
         return
     with menu:
         for download in downloads:
-            download_button(sheet, download, type="tertiary", key=f"menu{download.suffix}")
-        if links.is_too_long(sheet.link):
+            download_button(page, download, type="tertiary", key=f"menu{download.suffix}")
+        if links.is_too_long(page.link):
             st.caption(links.TOO_LONG, width=340)
             return
         st.caption("The link holds everything on this page:")
-        st.code(sheet.link, language=None, width=340)
-        if urlsplit(sheet.link).hostname in ("localhost", "127.0.0.1", "::1"):
+        st.code(page.link, language=None, width=340)
+        if urlsplit(page.link).hostname in ("localhost", "127.0.0.1", "::1"):
             st.caption(
                 "It points to this computer. A colleague pastes it under “Open a link or file” in"
                 " their own Laneflow. For someone without it, save the view.",
@@ -82,9 +82,9 @@ def share_menu(sheet: Sheet) -> None:
             )
 
 
-def download_button(sheet: Sheet, download: Download, **options: Any) -> None:
+def download_button(page: PageLayout, download: Download, **options: Any) -> None:
     """The file is made only when the button is pressed."""
-    stem = re.sub(r"\W+", "-", sheet.scenario.name.lower()).strip("-")[:60] or "laneflow"
+    stem = re.sub(r"\W+", "-", page.scenario.name.lower()).strip("-")[:60] or "laneflow"
     st.download_button(
         download.label,
         download.make,
@@ -95,5 +95,5 @@ def download_button(sheet: Sheet, download: Download, **options: Any) -> None:
     )
 
 
-def _scenario_file(sheet: Sheet) -> Download:
-    return Download("Scenario (TOML)", ".toml", lambda: to_toml(sheet.scenario))
+def _scenario_file(page: PageLayout) -> Download:
+    return Download("Scenario (TOML)", ".toml", lambda: to_toml(page.scenario))

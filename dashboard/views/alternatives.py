@@ -7,17 +7,17 @@ from dashboard.figures.alternatives import TITLE, cost_against_days
 from dashboard.markup import alternatives as pieces
 from dashboard.sidebar import count_file, job
 from dashboard.ui import running, sharing, state
-from dashboard.ui.sheet import Download, Sheet
+from dashboard.ui.page_layout import Download, PageLayout
 from scenarios.comparing import alternative_sentences as words
 from scenarios.comparing.alternatives import rank_alternatives
 from scenarios.schema.workspace import Workspace
 
 
-def show(sheet: Sheet) -> None:
-    session, scenario, display = state.current(), sheet.scenario, sheet.display
+def show(page: PageLayout) -> None:
+    session, scenario, display = state.current(), page.scenario, page.display
     if scenario.job is None:
-        sheet.answer("Say how much work there is, and see the ways to do it.")
-        sheet.text("Nights, between the peaks, weekends, more lanes for less time, or a detour.")
+        page.answer("Say how much work there is, and see the ways to do it.")
+        page.text("Nights, between the peaks, weekends, more lanes for less time, or a detour.")
     top = st.container()
     job.show(session)
     if scenario.job is None:
@@ -25,21 +25,21 @@ def show(sheet: Sheet) -> None:
     with running.sweeper("Simulating each way from its first shift to its last…") as sweeper:
         ranking = rank_alternatives(scenario, sweeper)
     with top:
-        sheet.answer(words.answer(ranking, display))
+        page.answer(words.answer(ranking, display))
     links = {
-        alternative.name: sharing.link_to(Workspace(scenario=alternative.scenario, view=sheet.view))
+        alternative.name: sharing.link_to(Workspace(scenario=alternative.scenario, view=page.view))
         for alternative in ranking.alternatives
     }
-    sheet.markup(pieces.table(ranking, display, links))
-    sheet.aside(f"A way's name opens it as a scenario. {pieces.KEY}")
-    sheet.figures([(TITLE, cost_against_days(ranking, display))])
+    page.markup(pieces.table(ranking, display, links))
+    page.aside(f"A way's name opens it as a scenario. {pieces.KEY}")
+    page.figures([(TITLE, cost_against_days(ranking, display))])
     with st.container():
-        sheet.warn(ranking.notes)
+        page.warn(ranking.notes)
         if not scenario.has_counts:
             count_file.file_box(session, "ways.")
-    sheet.heading("What is assumed")
+    page.heading("What is assumed")
     for sentence in words.assumptions(ranking, display):
-        sheet.aside(sentence)
-    sheet.downloads.append(
+        page.aside(sentence)
+    page.downloads.append(
         Download("Ways (xlsx)", "-ways.xlsx", lambda: exports.workbook(ranking, display, links))
     )

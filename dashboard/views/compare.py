@@ -14,8 +14,8 @@ from dashboard.sidebar import trucks
 from dashboard.ui import sharing, state
 from dashboard.ui import variants as variant_controls
 from dashboard.ui.controls import view_choice
+from dashboard.ui.page_layout import Download, PageLayout, complain
 from dashboard.ui.running import result_of
-from dashboard.ui.sheet import Download, Sheet, complain
 from dashboard.views import alternatives
 from scenarios.comparing import contrast, variants
 from scenarios.comparing.comparison import TIE_RULE, Comparison
@@ -37,21 +37,21 @@ _PICTURES = {
 }
 
 
-def show(sheet: Sheet) -> None:
-    only_a_job = sheet.scenario.job and not sheet.workspace.variants
-    compared = sheet.view.compared or ("ways" if only_a_job else "variants")
+def show(page: PageLayout) -> None:
+    only_a_job = page.scenario.job and not page.workspace.variants
+    compared = page.view.compared or ("ways" if only_a_job else "variants")
     view_choice("compared", {"variants": "Variants", "ways": "Ways to do a job"}, value=compared)
-    (alternatives.show if compared == "ways" else _variants)(sheet)
+    (alternatives.show if compared == "ways" else _variants)(page)
 
 
-def _variants(sheet: Sheet) -> None:
-    session, display = state.current(), sheet.display
+def _variants(page: PageLayout) -> None:
+    session, display = state.current(), page.display
     top = st.container()
     variant_controls.choose(session)
     with top:
         named = _those_that_fit(variant_controls.in_force(session))
         if len(named) < 2:
-            sheet.answer("Duplicate a variant or paste a link, to have two to compare.")
+            page.answer("Duplicate a variant or paste a link, to have two to compare.")
             return
         if not contrast.differences(list(named.values()), display):
             how = (
@@ -59,40 +59,40 @@ def _variants(sheet: Sheet) -> None:
                 if session.workspace.editing is None
                 else "Change the one that you are editing"
             )
-            sheet.answer(f"The variants are the same so far. {how} in the sidebar.")
+            page.answer(f"The variants are the same so far. {how} in the sidebar.")
             return
         with st.container():
             comparison = Comparison.of(named, result_of)
             results = {entry.name: result_of(entry.scenario) for entry in comparison.pictured}
-        sheet.answer(verdict(comparison, display))
+        page.answer(verdict(comparison, display))
 
     links = {
-        name: sharing.link_to(variants.alone(name, scenario, sheet.view))
+        name: sharing.link_to(variants.alone(name, scenario, page.view))
         for name, scenario in named.items()
     }
-    sheet.markup(pieces.bars(comparison, display))
+    page.markup(pieces.bars(comparison, display))
     with st.container():
-        _ask_for_trucks(sheet, list(named.values()))
+        _ask_for_trucks(page, list(named.values()))
     doubts = st.container()
     with st.container():
-        sheet.warn(notes(comparison))
-    sheet.figures(what_differs(comparison, results, display))
-    sheet.heading("What differs")
-    sheet.markup(pieces.differences_table(comparison, display))
-    sheet.heading("The whole road")
-    _pictures(sheet, results)
-    sheet.heading("All measures", f"{TIE_RULE} {pieces.EXPOSURE_NOTE}")
-    sheet.markup(pieces.ranking_table(comparison, display, links))
+        page.warn(notes(comparison))
+    page.figures(what_differs(comparison, results, display))
+    page.heading("What differs")
+    page.markup(pieces.differences_table(comparison, display))
+    page.heading("The whole road")
+    _pictures(page, results)
+    page.heading("All measures", f"{TIE_RULE} {pieces.EXPOSURE_NOTE}")
+    page.markup(pieces.ranking_table(comparison, display, links))
 
     with doubts:  # last, since these take more runs
         sentences = margins(comparison, result_of)
         for sentence in sentences:
-            sheet.text(sentence)
-    sheet.downloads += [
+            page.text(sentence)
+    page.downloads += [
         Download(
             "Report, to print (HTML)",
             "-comparison.html",
-            lambda: exports.report(comparison, results, sentences, display, sheet.link),
+            lambda: exports.report(comparison, results, sentences, display, page.link),
         ),
         Download(
             "Comparison (xlsx)",
@@ -102,11 +102,11 @@ def _variants(sheet: Sheet) -> None:
     ]
 
 
-def _ask_for_trucks(sheet: Sheet, scenarios: list[Scenario]) -> None:
+def _ask_for_trucks(page: PageLayout, scenarios: list[Scenario]) -> None:
     """Where only the side differs. Their field is folded away in the sidebar."""
     planned = [(s, job.closure) for s in scenarios if (job := planned_job(s))]
     closed = {closure.closed_lanes(s.lanes_at(closure.from_km)) for s, closure in planned}
-    if len(closed) < 2 or len(set(map(len, closed))) > 1 or sheet.workspace.editing is not None:
+    if len(closed) < 2 or len(set(map(len, closed))) > 1 or page.workspace.editing is not None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         trucks.share(state.current(), key="compare.", width=130)
@@ -124,8 +124,8 @@ def _those_that_fit(workspace: Workspace) -> dict[str, Scenario]:
     return named
 
 
-def _pictures(sheet: Sheet, named: Mapping[str, Result]) -> None:
-    view, display = sheet.view, sheet.display
+def _pictures(page: PageLayout, named: Mapping[str, Result]) -> None:
+    view, display = page.view, page.display
     labels, results = list(named), list(named.values())
     lanes = min(result.scenario.most_lanes for result in results)
     lane = view.lane if view.lane <= lanes else 0
@@ -139,11 +139,11 @@ def _pictures(sheet: Sheet, named: Mapping[str, Result]) -> None:
     if view.comparison == "queue":
         queues = series.queue_lengths(labels, results, display)
         trips = series.trip_times(labels, results)
-        sheet.figures([("The queue", queues), ("The whole road, by time of setting out", trips)])
+        page.figures([("The queue", queues), ("The whole road, by time of setting out", trips)])
         return
     if view.comparison == "shares":
         most = max(result.summary.road_capacity_veh_h for result in results)
-        sheet.figures(
+        page.figures(
             [(label, series.lane_shares(r.scenario, display, most)) for label, r in named.items()]
         )
         return
@@ -154,5 +154,5 @@ def _pictures(sheet: Sheet, named: Mapping[str, Result]) -> None:
     scale = scale_for(panels, view.quantity, display)
     if view.comparison == "difference":
         panels, scale = differences(panels, scale)
-    sheet.figures(fields.pictures(panels, scale, view.comparison == "surface"))
-    sheet.markup(colour_key(scale))
+    page.figures(fields.pictures(panels, scale, view.comparison == "surface"))
+    page.markup(colour_key(scale))

@@ -8,15 +8,15 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from dashboard.ui.sheet import Sheet
+from dashboard.ui.page_layout import PageLayout
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries its own copy; a checkout has the manual beside the package.
 _DOCS = next(folder for folder in (_PACKAGE / "docs", _PACKAGE.parent / "docs") if folder.is_dir())
 
 
-def show(sheet: Sheet) -> None:
-    sheet.markup(_validation())
+def show(page: PageLayout) -> None:
+    page.markup(_validation())
 
 
 @cache

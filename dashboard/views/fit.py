@@ -8,8 +8,8 @@ from dashboard.figures import theory
 from dashboard.markup import render
 from dashboard.ui import state
 from dashboard.ui.controls import acting
+from dashboard.ui.page_layout import PageLayout
 from dashboard.ui.reading import editor
-from dashboard.ui.sheet import Sheet
 from dashboard.ui.uploads import Upload, bullet_list, traffic_file_uploader
 from dashboard.views import replay
 from scenarios.replay.calibration import Calibration, calibrate, changes_for
@@ -23,7 +23,7 @@ from scenarios.schema.editing import changed
 _WHY_NO_REPLAY = "why_no_replay"
 
 
-def show(sheet: Sheet) -> None:
+def show(page: PageLayout) -> None:
     session = state.current()
     label = "Detector data with times, counts and speeds, by lane if you have it (CSV or Excel)"
     about = (
@@ -33,18 +33,18 @@ def show(sheet: Sheet) -> None:
     traffic_file_uploader(label, "detector_file", partial(_load, session), about)
     upload: Upload[MeasuredDay | Calibration] | None = session.uploads.get("detector")
     if upload is None:
-        replay.show_sample(sheet)
+        replay.show_sample(page)
         return
     if upload.content is None:
-        sheet.text(f"About {upload.name}:")
+        page.text(f"About {upload.name}:")
     upload.show_questions(lambda: None)
     if isinstance(upload.content, MeasuredDay):
-        replay.show_upload(sheet, upload, upload.content)
+        replay.show_upload(page, upload, upload.content)
     elif upload.content:
-        _findings(sheet, session, upload.content)
+        _findings(page, session, upload.content)
     if why := session.uploads.get(_WHY_NO_REPLAY):
-        sheet.aside(f"No replay: {why}")
-    sheet.heading(f"How {upload.name} was read")
+        page.aside(f"No replay: {why}")
+    page.heading(f"How {upload.name} was read")
     replay.corrections(upload)
     editor(upload, ReplayOptions, lambda: None)
     if isinstance(upload.content, MeasuredDay):
@@ -71,26 +71,26 @@ def _read(
     return calibrate(data, options)
 
 
-def _findings(sheet: Sheet, session: state.Session, calibration: Calibration) -> None:
-    fit, display = calibration.fit, sheet.display
+def _findings(page: PageLayout, session: state.Session, calibration: Calibration) -> None:
+    fit, display = calibration.fit, page.display
     speed = f"Free traffic runs at {display.amount(fit.free_speed_kmh, 'kmh')}"
     if fit.capacity_veh_h:
-        sheet.answer(f"{speed}, and a lane carries {display.amount(fit.capacity_veh_h, 'veh_h')}.")
+        page.answer(f"{speed}, and a lane carries {display.amount(fit.capacity_veh_h, 'veh_h')}.")
     else:
-        sheet.answer(f"{speed}. The capacity cannot be told: these data never reach congestion.")
+        page.answer(f"{speed}. The capacity cannot be told: these data never reach congestion.")
     changes = changes_for(fit)
-    if changed(sheet.scenario, changes) == sheet.scenario:
+    if changed(page.scenario, changes) == page.scenario:
         st.success("Your scenario and its link now use this fit.", icon=":material/check:")
     else:
         label = "Use this fit in my scenario" if fit.curve else "Use this speed in my scenario"
         st.button(label, type="primary", on_click=acting(session.edit, changes))
-    sheet.figures(theory.fitted(calibration.data.points, fit, display))
+    page.figures(theory.fitted(calibration.data.points, fit, display))
     fits = {"All lanes": fit} | {f"Lane {lane}": one for lane, one in calibration.by_lane.items()}
     header = ["", "Free speed", "Capacity per lane", "Typical error", "On data left out"]
-    sheet.markup(
+    page.markup(
         render("table", header=header, rows=[_row(*item, display) for item in fits.items()])
     )
-    sheet.aside(f"The error is the root mean square in speed. Left out: {fit.holdout}")
+    page.aside(f"The error is the root mean square in speed. Left out: {fit.holdout}")
 
 
 def _row(name: str, fit: CurveFit, display: Display) -> list[dict[str, str]]:

@@ -7,8 +7,8 @@ from dashboard.figures.panels import lane_panels, scale_for
 from dashboard.markup.results import colour_key
 from dashboard.ui import running, state
 from dashboard.ui.controls import slider, view_choice
+from dashboard.ui.page_layout import PageLayout
 from dashboard.ui.sharing import page_link
-from dashboard.ui.sheet import Sheet
 from scenarios import paper
 from scenarios.schema.files import preset
 from scenarios.schema.scenario import Scenario
@@ -23,19 +23,19 @@ _REDUCED = (
 )
 
 
-def show(sheet: Sheet) -> None:
+def show(page: PageLayout) -> None:
     view_choice("topic", {name: label for name, (label, _) in _TOPICS.items()})
-    _TOPICS[sheet.view.topic][1](sheet)
-    sheet.aside(
+    _TOPICS[page.view.topic][1](page)
+    page.aside(
         "D. Helbing and A. Greiner, “Modeling and simulation of multi-lane traffic flow”, 1997."
         " Every figure here is computed afresh."
     )
 
 
-def _figure_1(sheet: Sheet) -> None:
-    sheet.answer("The fuller a lane, the slower it moves.")
-    sheet.figures([("", theory.equilibrium_speed(paper.lane_curves(), sheet.display))])
-    sheet.text(
+def _figure_1(page: PageLayout) -> None:
+    page.answer("The fuller a lane, the slower it moves.")
+    page.figures([("", theory.equilibrium_speed(paper.lane_curves(), page.display))])
+    page.text(
         "Drivers keep their desired speed V₀ until the gap to the vehicle ahead allows only W. The"
         " paper draws its curve through data of the Dutch A9 but gives no formula, so this is the"
         " same group's later one, with its standard values. It runs faster than the A9 in dense"
@@ -48,10 +48,10 @@ def _figure_1(sheet: Sheet) -> None:
     )
 
 
-def _figure_2(sheet: Sheet) -> None:
-    sheet.answer("Traffic has a pressure, which keeps drivers from packing tighter than a jam.")
-    sheet.figures([("", theory.pressure_slope(paper.lane_curves(), sheet.display))])
-    sheet.text(
+def _figure_2(page: PageLayout) -> None:
+    page.answer("Traffic has a pressure, which keeps drivers from packing tighter than a jam.")
+    page.figures([("", theory.pressure_slope(paper.lane_curves(), page.display))])
+    page.text(
         "The pressure P comes from the spread θ of the speeds. With the room s that each vehicle"
         " claims, its slope shoots up at the jam density, as in the paper. At middling densities"
         " the slope is negative, and the equations would have no stable solution at any scale."
@@ -64,40 +64,40 @@ def _figure_2(sheet: Sheet) -> None:
     )
 
 
-def _experiment(sheet: Sheet, scenario: Scenario) -> None:
+def _experiment(page: PageLayout, scenario: Scenario) -> None:
     with st.container():
         result = running.result_of(scenario)
-    panels = lane_panels(result, "density", sheet.display)
-    scale = scale_for(panels, "density", sheet.display)
-    sheet.figures(fields.pictures(panels, scale, as_surface=True))
-    sheet.markup(colour_key(scale, "Drag to turn the surfaces."))
-    _open_link(sheet, scenario, "Open this in the simulator")
+    panels = lane_panels(result, "density", page.display)
+    scale = scale_for(panels, "density", page.display)
+    page.figures(fields.pictures(panels, scale, as_surface=True))
+    page.markup(colour_key(scale, "Drag to turn the surfaces."))
+    _open_link(page, scenario, "Open this in the simulator")
 
 
-def _open_link(sheet: Sheet, scenario: Scenario, label: str) -> None:
-    workspace = Workspace(scenario=scenario, view=sheet.view)
+def _open_link(page: PageLayout, scenario: Scenario, label: str) -> None:
+    workspace = Workspace(scenario=scenario, view=page.view)
     page_link("", workspace, f"**{label}**", icon=":material/arrow_forward:")
 
 
-def _figure_3(sheet: Sheet) -> None:
-    scenario, display = preset("paper-above-capacity"), sheet.display
+def _figure_3(page: PageLayout) -> None:
+    scenario, display = preset("paper-above-capacity"), page.display
     front, closure = paper.jam_front(scenario), job_to_plan(scenario).closure
     backwards = display.amount(-front.speed_kmh, "kmh")
-    sheet.answer(
+    page.answer(
         "Above capacity, a jam grows backwards on both lanes, and dissolves from its front after"
         " reopening."
     )
-    sheet.text(
+    page.text(
         f"The {display.side('right')} lane is closed from {display.length(closure.from_km)} to"
         f" {display.length(closure.to_km)} between 00:10 and 01:00. Traffic is densest where"
         " drivers squeeze into the open lane, and light beyond the closure. The jam"
         " outgrows the road, so some vehicles are still waiting to enter when the run ends."
     )
-    _experiment(sheet, scenario)
-    sheet.heading("Why the jam moves backwards")
+    _experiment(page, scenario)
+    page.heading("Why the jam moves backwards")
     words, picture = st.columns([2, 3])
     with words:
-        sheet.text(
+        page.text(
             f"Every vehicle moves forwards, but {display.amount(front.arriving[1], 'veh_h')} arrive"
             f" and only {display.amount(front.queued[1], 'veh_h')} get past. The rest join the back"
             " of the queue, each a little further up the road than the one before. So the tail"
@@ -110,42 +110,42 @@ def _figure_3(sheet: Sheet) -> None:
             r"{\rho_\text{queue}-\rho_\text{arriving}}<0"
         )
     with picture:
-        sheet.figures([("", theory.jam_front(front, display))])
-    sheet.text("It follows from the reduced model, which only says that no vehicle is lost:")
+        page.figures([("", theory.jam_front(front, display))])
+    page.text("It follows from the reduced model, which only says that no vehicle is lost:")
     st.latex(_REDUCED)
 
 
-def _figure_4(sheet: Sheet) -> None:
-    sheet.answer("Below capacity there is no jam, only a fuller lane that slowly evens out.")
-    sheet.text(
+def _figure_4(page: PageLayout) -> None:
+    page.answer("Below capacity there is no jam, only a fuller lane that slowly evens out.")
+    page.text(
         "The same closure with a quarter of the density. One lane can carry everyone. Drivers are"
         " slow to return, by Sparmann's law below. When the lane reopens, the bunch drifts on as a"
         " fading wave, slower than the vehicles in it."
     )
-    _experiment(sheet, preset("paper-below-capacity"))
+    _experiment(page, preset("paper-below-capacity"))
     st.latex(r"\frac1{\tau_i^\pm}=\beta_i^\pm\,\rho_i\,(\rho_{max}-\rho_{i\pm1})")
 
 
-def _speeds(sheet: Sheet) -> None:
-    session, unit = state.current(), sheet.display.unit("veh_km")
-    sheet.answer("As a road fills, speeds fall and draw together.")
+def _speeds(page: PageLayout) -> None:
+    session, unit = state.current(), page.display.unit("veh_km")
+    page.answer("As a road fills, speeds fall and draw together.")
     slider(
         "kinetic_density",
         f"Density per lane ({unit.label})",
-        min(max(round(sheet.view.kinetic_density_veh_km * unit.per_metric), 2), 60),
+        min(max(round(page.view.kinetic_density_veh_km * unit.per_metric), 2), 60),
         lambda value: session.look(kinetic_density_veh_km=round(value / unit.per_metric, 2)),
         min_value=2,
         max_value=60,
     )
-    speeds = paper.speed_distributions(sheet.scenario, sheet.view.kinetic_density_veh_km)
-    sheet.figures([("", theory.speed_distributions(speeds, sheet.display))])
-    sheet.text(
+    speeds = paper.speed_distributions(page.scenario, page.view.kinetic_density_veh_km)
+    page.figures([("", theory.speed_distributions(speeds, page.display))])
+    page.text(
         "This is the level beneath all the rest, solved for the road and rules in the sidebar: how"
         " many drivers go at each speed, as they speed up, brake, pass and change lane. The paper"
         " then assumes a bell curve (dotted) to reach its equations for density and mean speed."
     )
     if (speeds.desired_share < 1).any():
-        sheet.aside(
+        page.aside(
             "At this density, braking alone cannot slow traffic as much as is measured. Laneflow"
             " also lowers the speeds that drivers aim for, which is its own assumption."
         )
@@ -155,20 +155,20 @@ def _speeds(sheet: Sheet) -> None:
     )
 
 
-def _waves(sheet: Sheet) -> None:
+def _waves(page: PageLayout) -> None:
     with running.progress_bar("Simulating a ring road at each density…") as progress:
-        waves = paper.waves(sheet.scenario, progress)
-    unit = sheet.display.unit("veh_km")
+        waves = paper.waves(page.scenario, progress)
+    unit = page.display.unit("veh_km")
     bands = [
         f"{a * unit.per_metric:.0f}–{b * unit.per_metric:.0f}" for a, b in waves.unstable_veh_km
     ]
-    sheet.answer(
+    page.answer(
         f"At {joined(bands)} {unit.label} per lane, a small disturbance grows into stop-and-go."
         if bands
         else "On this road, small disturbances die away at every density."
     )
-    sheet.figures([("", theory.unstable_band(waves, sheet.display))])
-    sheet.text(
+    page.figures([("", theory.unstable_band(waves, page.display))])
+    page.text(
         "In the full model, drivers take time to adapt. Where speed falls steeply with density,"
         " they brake late and too hard, and a ripple becomes a jam. The shaded band is where"
         " linear analysis finds that; each dot is an hour on a ring with the sidebar's road and"
@@ -179,7 +179,7 @@ def _waves(sheet: Sheet) -> None:
         r"\text{unstable where}\quad\rho\,\Big|\frac{dV^e}{d\rho}\Big|"
         r">\sqrt{\frac{d\mathcal P}{d\rho}}"
     )
-    _open_link(sheet, preset("stop-and-go-ring"), "Watch a ring road in the simulator")
+    _open_link(page, preset("stop-and-go-ring"), "Watch a ring road in the simulator")
 
 
 _TOPICS = {

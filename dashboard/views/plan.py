@@ -9,7 +9,7 @@ from dashboard.sidebar import count_file
 from dashboard.ui import running, sharing, state
 from dashboard.ui.controls import setting
 from dashboard.ui.job import follow_stored_day, question
-from dashboard.ui.sheet import Download, Sheet
+from dashboard.ui.page_layout import Download, PageLayout
 from scenarios.planning import planner
 from scenarios.planning import sentences as words
 from scenarios.planning.estimator import QueueEstimator
@@ -20,8 +20,8 @@ from scenarios.schema.workspace import Workspace
 _LAST_PLAN = "last_plan"
 
 
-def show(sheet: Sheet) -> None:
-    session, scenario, display = state.current(), sheet.scenario, sheet.display
+def show(page: PageLayout) -> None:
+    session, scenario, display = state.current(), page.scenario, page.display
     if follow_stored_day(session):
         st.rerun()
     # Opening a menu or changing the units reruns the page, but changes no plan.
@@ -34,12 +34,12 @@ def show(sheet: Sheet) -> None:
     with running.sweeper("Simulating your window…") as sweeper:
         estimator = plan.estimator if plan else QueueEstimator.of(job, sweeper)
         own = plan.own if plan else planner.own_verdict(estimator, result, sweeper)
-    sheet.answer(words.answer(job, own.window, display))
+    page.answer(words.answer(job, own.window, display))
     summary = st.container()
     own_row = (words.own_span(job, own.window), own)
-    sheet.markup(pieces.verdict_table([own_row], scenario.cost.currency, display))
+    page.markup(pieces.verdict_table([own_row], scenario.cost.currency, display))
     with st.container():
-        sheet.warn(job.notes)
+        page.warn(job.notes)
         if not scenario.has_counts:
             count_file.file_box(session, "plan.")
     with running.sweeper("Simulating the job at each hour of the week…") as sweeper:
@@ -48,44 +48,42 @@ def show(sheet: Sheet) -> None:
 
     with summary:
         odds = words.odds_sentence(job, own.window)
-        sheet.text(f"{odds} {words.alternatives(plan, display)}")
-        _permit(sheet, plan)
-    sheet.figures([(chart.title, figures.figure(chart)) for chart in figures.charts(plan, display)])
-    _week(sheet, plan)
+        page.text(f"{odds} {words.alternatives(plan, display)}")
+        _permit(page, plan)
+    page.figures([(chart.title, figures.figure(chart)) for chart in figures.charts(plan, display)])
+    _week(page, plan)
 
 
-def _permit(sheet: Sheet, plan: planner.Plan) -> None:
-    given = (plan, sheet.display, sheet.link)
+def _permit(page: PageLayout, plan: planner.Plan) -> None:
+    given = (plan, page.display, page.link)
     report = Download("Report for the permit (HTML)", "-report.html", lambda: permit.report(*given))
     workbook = Download("Tables (Excel)", "-plan.xlsx", lambda: permit.workbook(*given))
-    sheet.downloads += [report, workbook]
+    page.downloads += [report, workbook]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         setting("name", key="plan.", label="Title of the report", max_chars=200, width=280)
-        sharing.download_button(sheet, report, type="primary")
-        sharing.download_button(sheet, workbook)
+        sharing.download_button(page, report, type="primary")
+        sharing.download_button(page, workbook)
 
 
-def _week(sheet: Sheet, plan: planner.Plan) -> None:
-    job, display = plan.job, sheet.display
+def _week(page: PageLayout, plan: planner.Plan) -> None:
+    job, display = plan.job, page.display
 
     def link_to(window: planner.Window) -> str:
-        return sharing.link_to(
-            Workspace(scenario=planner.scenario_of(job, window), view=sheet.view)
-        )
+        return sharing.link_to(Workspace(scenario=planner.scenario_of(job, window), view=page.view))
 
-    sheet.heading(
+    page.heading(
         f"When may this job of {duration(job.length_min)} start?",
         "Each square is the whole job, started at that hour; a figure is the share of days on which"
         " it breaks the limits. Click a square to open it.",
     )
-    sheet.markup(pieces.start_grid(plan, display, link_to))
+    page.markup(pieces.start_grid(plan, display, link_to))
     for note in words.odds_notes(job.scenario, plan.windows):
-        sheet.aside(note)
-    sheet.heading(
+        page.aside(note)
+    page.heading(
         "How many lanes may be closed, hour by hour?",
         words.chart_promise(job.scenario.plan, display),
     )
-    sheet.markup(pieces.lanes_grid(plan))
-    sheet.markup(pieces.allowed_hours(plan, display))
-    sheet.heading("The best window of each day", "Ranked by total delay.")
-    sheet.markup(pieces.best_table(plan, display, link_to))
+    page.markup(pieces.lanes_grid(plan))
+    page.markup(pieces.allowed_hours(plan, display))
+    page.heading("The best window of each day", "Ranked by total delay.")
+    page.markup(pieces.best_table(plan, display, link_to))

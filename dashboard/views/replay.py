@@ -9,7 +9,7 @@ from dashboard.markup import render
 from dashboard.markup.results import colour_key
 from dashboard.ui import running, sharing, state
 from dashboard.ui.controls import acting, view_choice
-from dashboard.ui.sheet import Download, Sheet
+from dashboard.ui.page_layout import Download, PageLayout
 from dashboard.ui.text import plain
 from dashboard.ui.uploads import Upload
 from scenarios.replay import report, sample
@@ -34,23 +34,23 @@ _TYPED = {
 }
 
 
-def show_sample(sheet: Sheet) -> None:
+def show_sample(page: PageLayout) -> None:
     st.info(
         "This is a made-up sample day, not a measured one. Upload your own to replay it.",
         icon=":material/science:",
     )
     with st.spinner("Replaying the sample day…"):
         day = _sample()
-    _show(sheet, day, "Made-up")
-    sheet.downloads.append(Download("The sample day (CSV)", "-sample-day.csv", sample.sample_file))
+    _show(page, day, "Made-up")
+    page.downloads.append(Download("The sample day (CSV)", "-sample-day.csv", sample.sample_file))
 
 
-def show_upload(sheet: Sheet, upload: Upload, measured: MeasuredDay) -> None:
+def show_upload(page: PageLayout, upload: Upload, measured: MeasuredDay) -> None:
     kept = state.current().uploads
     if "replay" not in kept or kept["replay"].day is not measured:
         with running.progress_bar("Building the road and simulating its day…") as progress:
             kept["replay"] = replay(measured, upload.name, progress)
-    _show(sheet, kept["replay"], "Measured", upload)
+    _show(page, kept["replay"], "Measured", upload)
 
 
 def corrections(upload: Upload) -> None:
@@ -95,41 +95,41 @@ def _sample() -> Replay:
     return replay(read_day(sample.sample_file(), ReplayOptions()), sample.NAME)
 
 
-def _show(sheet: Sheet, day: Replay, given: str, upload: Upload | None = None) -> None:
-    display, picture = sheet.display, "surface" if sheet.view.picture == "surface" else "map"
-    sheet.answer(report.answer(day))
+def _show(page: PageLayout, day: Replay, given: str, upload: Upload | None = None) -> None:
+    display, picture = page.display, "surface" if page.view.picture == "surface" else "map"
+    page.answer(report.answer(day))
     view_choice("picture", _PICTURES, picture)
     pictures, scale = figures.speed_pictures(day, display, picture == "surface", given)
-    sheet.figures(pictures)
-    sheet.markup(colour_key(scale, "Traffic goes from the bottom to the top." * (picture == "map")))
-    _offer(sheet, day)
-    sheet.warn(report.warnings(day))
+    page.figures(pictures)
+    page.markup(colour_key(scale, "Traffic goes from the bottom to the top." * (picture == "map")))
+    _offer(page, day)
+    page.warn(report.warnings(day))
     if bottlenecks := day.layout.bottlenecks:
-        sheet.heading("Bottlenecks")
+        page.heading("Bottlenecks")
         rows = [report.bottleneck_cells(day, one) for one in bottlenecks]
-        _table(sheet, ["", "Where", "Queue", "What passes"], rows)
+        _table(page, ["", "Where", "Queue", "What passes"], rows)
 
-    sheet.heading("How well it matches")
+    page.heading("How well it matches")
     charts = [("Travel time, by time of setting out", figures.travel_times(day, given))]
     if day.corridor.is_by_lane:
         title = f"Lane shares: {given.lower()} dots, simulated lines"
         charts.append((title, figures.lane_use(day, display)))
-    sheet.figures(charts)
+    page.figures(charts)
     scores = report.scores(day)
     columns = zip(*map(report.figures, scores.values()), strict=True)
-    _table(sheet, ["", *scores], [[name, *row] for name, row in zip(_SCORES, columns, strict=True)])
+    _table(page, ["", *scores], [[name, *row] for name, row in zip(_SCORES, columns, strict=True)])
     if upload and not day.left_out_score and len(day.corridor.km) > 2:
         test = ("leave_out", _stay, EVERY_THIRD)
         st.button("Test it: build without every third station", on_click=upload.answer, args=test)
     for origin, text in report.origins(day, display).items():
-        sheet.text(f"{origin}: {text}")
-    sheet.downloads += [
+        page.text(f"{origin}: {text}")
+    page.downloads += [
         Download("The replayed road (TOML)", "-replay.toml", lambda: to_toml(day.scenario)),
         Download("Speeds at the stations (CSV)", "-speeds.csv", day.speeds_csv),
     ]
 
 
-def _offer(sheet: Sheet, day: Replay) -> None:
+def _offer(page: PageLayout, day: Replay) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(horizontal=True, vertical_alignment="center", width="content")
         is_blocked = any(one.is_passing for one in day.layout.bottlenecks)
@@ -137,17 +137,17 @@ def _offer(sheet: Sheet, day: Replay) -> None:
         with_job = st.checkbox("With a lane closure to plan", True)
     road = road_to_use(day, with_blockages, with_job)
     with button:
-        if road != sheet.scenario:
+        if road != page.scenario:
             st.button("Use this road", type="primary", on_click=acting(state.current().use, road))
             return
         st.markdown(":green[:material/check: This road is now your scenario.]")
         for path, label in {"": "Simulate it", "plan": "Plan a closure on it"}.items():
-            sharing.page_link(path, sheet.workspace, label, icon=":material/arrow_forward:")
+            sharing.page_link(path, page.workspace, label, icon=":material/arrow_forward:")
 
 
-def _table(sheet: Sheet, header: list[str], rows: list[list[str]]) -> None:
+def _table(page: PageLayout, header: list[str], rows: list[list[str]]) -> None:
     cells = [[{"text": text, "title": _SCORES.get(text)} for text in row] for row in rows]
-    sheet.markup(render("table", header=header, rows=cells))
+    page.markup(render("table", header=header, rows=cells))
 
 
 def _named(names: list[str]) -> dict[str, str]:

@@ -9,9 +9,9 @@ from dashboard.markup.results import colour_key, jobs_table, measures_table
 from dashboard.measures import headline_measures, rates_sentence
 from dashboard.ui import state
 from dashboard.ui.controls import acting, bound, fold, view_choice
+from dashboard.ui.page_layout import Download, PageLayout
+from dashboard.ui.road_view import show_road_view
 from dashboard.ui.running import result_of
-from dashboard.ui.sheet import Download, Sheet
-from dashboard.ui.stage import show_stage
 from dashboard.ui.text import plain
 from scenarios.results import parquet
 from scenarios.results.framing import frame_min
@@ -31,10 +31,10 @@ _HINTS = {"map": "Traffic runs upwards. Click to see that moment.", "surface": "
 _COLUMNS = {"density": "density_veh_km", "speed": "speed_kmh", "flow": "flow_veh_h"}
 
 
-def show(sheet: Sheet) -> None:
-    result, display = result_of(sheet.scenario), sheet.display
+def show(page: PageLayout) -> None:
+    result, display = result_of(page.scenario), page.display
     st.container(key="tagline").caption(_TAGLINE)
-    sheet.answer(headline(result, display))
+    page.answer(headline(result, display))
     with st.container(horizontal=True, key="measures"):
         for measure in headline_measures(result):
             st.metric(
@@ -44,33 +44,33 @@ def show(sheet: Sheet) -> None:
             )
     with st.container():
         if len(result.summary.jobs) > 1:
-            sheet.markup(jobs_table(result, display))
+            page.markup(jobs_table(result, display))
         if not result.is_whole:
-            sheet.aside(typical_week_note(result))
-    road = sheet.keep_place()
+            page.aside(typical_week_note(result))
+    road = page.keep_place()
     with st.container():
-        sheet.warn(result.summary.warnings)
+        page.warn(result.summary.warnings)
         _offer_more_capacity(result)
         _offer_a_longer_run(result)
-    _pictures(sheet, result)  # first, since they take the browser longest
+    _pictures(page, result)  # first, since they take the browser longest
     with road:
-        show_stage(sheet, result)
+        show_road_view(page, result)
 
     if result.scenario.is_obstructed:
-        sheet.aside(rates_sentence(result.scenario.cost))
-    table = measures_table([sheet.scenario.name], [result], display)
-    sheet.blocks.append(table)
+        page.aside(rates_sentence(result.scenario.cost))
+    table = measures_table([page.scenario.name], [result], display)
+    page.blocks.append(table)
     if (details := fold("All measures")).open:
         details.html(str(table))
-    sheet.downloads += [
+    page.downloads += [
         Download("Result (Parquet)", ".parquet", lambda: parquet.to_bytes(result)),
         Download("Result (CSV)", ".csv", lambda: tables.fields_csv(result)),
     ]
-    if sheet.scenario.detector:
+    if page.scenario.detector:
         detectors = Download(
             "Detectors (CSV)", "-detectors.csv", lambda: tables.to_csv(readings(result))
         )
-        sheet.downloads.append(detectors)
+        page.downloads.append(detectors)
 
 
 def _offer_more_capacity(result: Result) -> None:
@@ -94,8 +94,8 @@ def _offer_a_longer_run(result: Result) -> None:
         )
 
 
-def _pictures(sheet: Sheet, result: Result) -> None:
-    view, display, scenario = sheet.view, sheet.display, sheet.scenario
+def _pictures(page: PageLayout, result: Result) -> None:
+    view, display, scenario = page.view, page.display, page.scenario
     picture = "map" if view.picture == "above" else view.picture  # that one is always shown
     with_detectors = scenario.detector or picture == "detectors"
     choices = st.container(
@@ -109,45 +109,45 @@ def _pictures(sheet: Sheet, result: Result) -> None:
         queue = series.queue_lengths(["Queue"], [result], display)
         trips = series.trip_times(["This scenario"], [result])
         with choices:
-            frame = _chosen_frame(sheet, result)
+            frame = _chosen_frame(page, result)
         queue, trips = (series.framed(chart, result, frame) for chart in (queue, trips))
-        sheet.figures([("The queue", queue), ("The whole road, by time of setting out", trips)])
+        page.figures([("The queue", queue), ("The whole road, by time of setting out", trips)])
         return
     if picture == "detectors":
-        _detectors(sheet, result)
+        _detectors(page, result)
     else:
         with choices:
-            panels = _chosen_panels(sheet, result)
+            panels = _chosen_panels(page, result)
         scale = scale_for(panels, view.quantity, display)
-        sheet.figures(fields.pictures(panels, scale, picture == "surface"))
-        sheet.markup(colour_key(scale, _HINTS[picture]))
+        page.figures(fields.pictures(panels, scale, picture == "surface"))
+        page.markup(colour_key(scale, _HINTS[picture]))
     with choices:
         view_choice("quantity", QUANTITIES)
 
 
-def _chosen_panels(sheet: Sheet, result: Result) -> list[Panel]:
-    panels = lane_panels(result, sheet.view.quantity, sheet.display)
-    lane = sheet.view.lane if sheet.view.lane <= len(panels) else 0
+def _chosen_panels(page: PageLayout, result: Result) -> list[Panel]:
+    panels = lane_panels(result, page.view.quantity, page.display)
+    lane = page.view.lane if page.view.lane <= len(panels) else 0
     view_choice("lane", {0: "Each lane"} | {n: str(n) for n in range(1, len(panels) + 1)}, lane)
-    frame = _chosen_frame(sheet, result)
+    frame = _chosen_frame(page, result)
     return [framed(panel, *frame) for panel in ([panels[lane - 1]] if lane else panels)]
 
 
-def _chosen_frame(sheet: Sheet, result: Result) -> tuple[float, float]:
+def _chosen_frame(page: PageLayout, result: Result) -> tuple[float, float]:
     frame, whole = frame_min(result), (0, result.period.length_min)
     if frame != whole:
         session = state.current()
-        tied = bound("view.whole_run", sheet.view.whole_run, lambda on: session.look(whole_run=on))
+        tied = bound("view.whole_run", page.view.whole_run, lambda on: session.look(whole_run=on))
         st.toggle("Whole run", help="Otherwise, only the hours of the queue.", **tied)
-    return whole if sheet.view.whole_run else frame
+    return whole if page.view.whole_run else frame
 
 
-def _detectors(sheet: Sheet, result: Result) -> None:
-    if not sheet.scenario.detector:
+def _detectors(page: PageLayout, result: Result) -> None:
+    if not page.scenario.detector:
         st.info("Add a detector under “Ramps, zones and detectors”.")
         return
-    column, display = _COLUMNS[sheet.view.quantity], sheet.display
-    sheet.figures(
+    column, display = _COLUMNS[page.view.quantity], page.display
+    page.figures(
         [
             (
                 f"At {display.length(km)}",

@@ -4,7 +4,7 @@ from dashboard.exports import tables
 from dashboard.figures.studies import pictures
 from dashboard.ui import running
 from dashboard.ui.controls import view_choice
-from dashboard.ui.sheet import Download, Sheet
+from dashboard.ui.page_layout import Download, PageLayout
 from scenarios.comparing.studies import STUDIES
 
 _LABELS = {
@@ -15,17 +15,17 @@ _LABELS = {
 }
 
 
-def show(sheet: Sheet) -> None:
-    name = sheet.view.study
+def show(page: PageLayout) -> None:
+    name = page.view.study
     study = STUDIES[name]
     view_choice("study", _LABELS)
-    sheet.text(study.question)
+    page.text(study.question)
     with running.sweeper("Running the study on your road…") as sweeper:
-        findings = study.run(sheet.scenario, sweeper, sheet.display)
-    sheet.answer(findings.answer)
-    sheet.figures(pictures(name, findings.rows, sheet.scenario, sheet.display))
-    sheet.aside(study.method)
-    sheet.downloads += [
+        findings = study.run(page.scenario, sweeper, page.display)
+    page.answer(findings.answer)
+    page.figures(pictures(name, findings.rows, page.scenario, page.display))
+    page.aside(study.method)
+    page.downloads += [
         Download(
             "Study (Parquet)", f"-{name}.parquet", lambda: findings.rows.to_parquet(index=False)
         ),

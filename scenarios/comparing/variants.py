@@ -18,7 +18,7 @@ from scenarios.schema.display import Display
 from scenarios.schema.editing import Changes, Draft, changed, changed_draft, to_draft, value_at
 from scenarios.schema.scenario import PLACED, Scenario
 from scenarios.schema.workspace import LABEL_CHARACTERS, Variant, View, Workspace
-from scenarios.timeline.from_counts import scaled_traffic
+from scenarios.timeline.adjusting import scaled_traffic
 
 UNTITLED = Scenario.model_fields["name"].default
 

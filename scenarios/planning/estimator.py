@@ -1,4 +1,4 @@
-"""Delays and queues by arithmetic, for the thousands of days that the engine has no time for."""
+"""The queue estimator: a point queue, for the thousands of days too many to simulate."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ from scenarios.timeline.traffic import Traffic, travel_min
 
 WeekSteps = NDArray[np.int64]
 
-HOPELESS_LOAD = 2.0  # so far over a limit that the arithmetic's errors cannot matter
+HOPELESS_LOAD = 2.0  # so far over a limit that the estimate's errors cannot matter
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class QueueEstimator:
         first = math.floor(first_min / STEP_MIN)
         steps = math.ceil(last_min / STEP_MIN) - first
         works_veh_h = self.job.works_veh_h(periods, first, steps)
-        # What belongs to a spell's queue holds from its start until the next spell's.
+        # What belongs to a period's queue holds from its start until the next period's.
         known = [self.calibrations[period.closure] for period in periods]
         starts = [period.start_min // STEP_MIN - first for period in periods[1:]]
         latest = np.searchsorted(starts, np.arange(steps), side="right")
@@ -134,7 +134,7 @@ class QueueEstimator:
     def odds(
         self, period: ClosurePeriod, typical_load: float, capacity_factor: float = 1.0
     ) -> Odds:
-        """The arithmetic says how days differ, and `typical_load` where the typical one lies."""
+        """The estimate says how days differ, and `typical_load` where the typical one lies."""
         loads, counted_days = self.real_loads(period, capacity_factor)
         estimated_load = self.typical(period, capacity_factor).load(self.job.scenario.plan).item()
         error = typical_load - estimated_load if estimated_load < HOPELESS_LOAD else 0

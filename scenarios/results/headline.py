@@ -3,7 +3,7 @@
 from scenarios.results.result import Result
 from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.display import Display, duration, long_duration, rounded
-from scenarios.timeline.calendar import Calendar, date_text
+from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.jobs import Shifts
 
 _NOTICEABLE_MIN = 0.1
@@ -21,9 +21,10 @@ def headline(result: Result, display: Display) -> str:
 
 def typical_week_note(result: Result, shown_by: str = "The pictures show") -> str:
     """For a run of many weeks, whose fields and series are those of one."""
-    begins = Calendar.of(result.scenario).moment(result.period.from_min)
+    calendar = Calendar.of(result.scenario)
+    begins = calendar.moment(result.period.from_min)
     which = (
-        f"from {date_text(begins)}"
+        f"from {calendar.date_text(begins)}"
         if begins
         else f"week {result.period.from_min // WEEK_MIN + 1:.0f}"
     )

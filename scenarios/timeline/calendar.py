@@ -98,24 +98,25 @@ class Calendar:
         """A minute in a sentence: its clock time, and its day unless that is the first."""
         clock_min = round(self.start_clock_min + minute)
         if clock_min >= MINUTES_PER_DAY and (moment := self.moment(minute)):
-            return f"{moment:%H:%M} on {date_text(moment)}"
+            return f"{moment:%H:%M} on {self.date_text(moment)}"
         if clock_min >= WEEK_MIN:
             day, week = day_name(self.week_min(round(minute))), clock_min // WEEK_MIN + 1
             return f"{clock.text(clock_min)} on {day} of week {week}"
         return clock.text_with_day(clock_min)
+
+    def date_text(self, day: date) -> str:
+        """Such as "Mon 8 Jun", with the year if the run starts in another."""
+        is_later_year = self.start_date is not None and day.year != self.start_date.year
+        return f"{clock.DAYS[day.weekday()]} {day.day} {day:%b}" + f" {day.year}" * is_later_year
 
     def day_and_time(self, minute: float) -> str:
         """Such as "Mon 8 Jun 21:00", or "Mon 21:00" where there is no date."""
         moment = self.moment(minute)
         if moment is None:
             return clock.text_with_weekday(self.start_week_min + minute)
-        return f"{date_text(moment)} {moment:%H:%M}"
+        return f"{self.date_text(moment)} {moment:%H:%M}"
 
 
 def day_name(week_min: float) -> str:
     """From "Mon" to "Sun", for minutes from a Monday's 00:00."""
     return clock.DAYS[int(week_min // MINUTES_PER_DAY) % 7]
-
-
-def date_text(day: date) -> str:
-    return f"{clock.DAYS[day.weekday()]} {day.day} {day:%b}"

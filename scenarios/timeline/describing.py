@@ -3,7 +3,7 @@
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.display import long_duration
-from scenarios.timeline.calendar import Calendar, Period, date_text
+from scenarios.timeline.calendar import Calendar, Period
 from scenarios.timeline.jobs import Shifts
 
 
@@ -15,9 +15,12 @@ def hours_label(shifts: Shifts, path: str) -> str:
     if first.length_min <= MINUTES_PER_DAY:
         hours = "–".join(clock.text(calendar.week_min(minute)) for minute in first)
         hours = "24 h from " + hours[:5] if first.length_min == MINUTES_PER_DAY else hours
-        return (f"{date_text(begins)} " if begins else "") + hours + times
+        # The day is needed where it tells jobs apart, or is a date.
+        days = {calendar.midnight_before_min(job.first_shift.from_min) for job in shifts.jobs}
+        day = calendar.day_and_time(first.from_min).rpartition(" ")[0]
+        return f"{day} " * bool(begins or len(days) > 1) + hours + times
     if begins and ends and not times:
-        return f"{date_text(begins)} – {date_text(ends)}"
+        return f"{calendar.date_text(begins)} – {calendar.date_text(ends)}"
     return long_duration(first.length_min) + times
 
 

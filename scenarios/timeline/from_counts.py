@@ -17,8 +17,8 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK
 from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.moving import from_midnight
-from scenarios.timeline.profiles import hourly_profile, hours_of_day, values_at
-from scenarios.timeline.traffic import Traffic
+from scenarios.timeline.profiles import hourly_profile, hours_of_day
+from scenarios.timeline.repeating import written_min
 from scenarios.timeline.typical_week import TypicalWeek, spans
 from scenarios.traffic import Counts, CountSeries
 from scenarios.traffic.aadt import Aadt
@@ -79,7 +79,7 @@ def with_hours(
     The draft needs no traffic of its own. `more` has further changes, such as the weekday.
     """
     scenario = _without_traffic(draft)
-    known_min = _known_min(scenario)
+    known_min = written_min(scenario)
     changes = _NO_COUNTS | {
         "demand.profile": _profile(hours_veh_h, scenario),
         "demand.source": source[:200],
@@ -209,88 +209,14 @@ def without_counts(scenario: Scenario) -> Scenario:
     return with_hours(to_draft(scenario), day_veh_h, None, "", unused)
 
 
-def scaled_traffic(draft: Draft, factor: float) -> Changes:
-    """The changes that make the main road's traffic this many times as heavy."""
-    demand, week = draft["demand"], draft["plan"]["week_veh_h"]
-    if factor == 1:
-        return {}
-    if demand["profile"] is None:
-        return {"demand.density_veh_km": demand["density_veh_km"] * factor}
-    return {
-        "demand.profile": [[minute, round(flow * factor)] for minute, flow in demand["profile"]],
-        "plan.week_veh_h": week and [round(flow * factor) for flow in week],
-    }
-
-
-def with_truck_share(scenario: Scenario, share: float) -> Changes:
-    """The changes that give this mean share. Trucks by the hour keep their shape."""
-    profile, week = scenario.demand.truck_share_profile, scenario.plan.week_truck_share
-    mean_share = Traffic(scenario).mean_truck_share
-    if not (profile and mean_share and share):
-        return {
-            "road.truck_share": share,
-            "demand.truck_share_profile": None,
-            "plan.week_truck_share": None,
-        }
-
-    def scaled(own: float) -> float:
-        return min(round(own * share / mean_share, 3), 1)
-
-    return {
-        "road.truck_share": share,
-        "demand.truck_share_profile": [[minute, scaled(own)] for minute, own in profile],
-        "plan.week_truck_share": week and [*map(scaled, week)],
-    }
-
-
-def typed_over(scenario: Scenario, path: str, steps: Sequence[Sequence[float]]) -> Changes:
-    """The changes that give a profile these steps, and its typical week the same at those hours."""
-    changes: dict[str, Any] = {path: steps}
-    if path == "demand.profile":
-        week = _week_after_edit(scenario, scenario.plan.week_veh_h, scenario.demand.profile, steps)
-        changes |= {"plan.week_veh_h": week, "demand.altered": bool(scenario.demand.source)}
-    elif path == "demand.truck_share_profile":
-        old = scenario.demand.truck_share_profile
-        changes["plan.week_truck_share"] = _week_after_edit(
-            scenario, scenario.plan.week_truck_share, old, steps
-        )
-        changes["road.truck_share"] = Traffic(changed(scenario, changes)).mean_truck_share
-    return changes
-
-
-def _week_after_edit(
-    scenario: Scenario,
-    typical: Sequence[float] | None,
-    old: Sequence[Sequence[float]] | None,
-    new: Sequence[Sequence[float]],
-) -> list[float] | None:
-    """An hour of the typical weekday stands for that hour from Monday to Friday."""
-    if typical is None:
-        return None
-    week, calendar = np.array(typical), Calendar.of(scenario)
-    minutes = np.arange(min(max(_known_min(scenario), MINUTES_PER_DAY), WEEK_MIN))
-    hours = ((calendar.start_week_min + minutes) // 60).astype(int) % HOURS_PER_WEEK
-    before, after = (values_at(steps, minutes + 0.5) for steps in (old or new, new))
-    for hour in np.unique(hours[before != after]):
-        same_hours = hour if calendar.names_its_day else hour % 24 + 24 * np.arange(5)
-        week[same_hours] = after[hours == hour].mean().round(3)
-    return week.tolist()
-
-
 def _without_traffic(draft: Draft) -> Scenario:
     """A run of 24 hours, unless the draft states its own length."""
     demand = _table(draft, "demand") | {"profile": [[0, 0]], "density_veh_km": None}
     return opened({"duration_min": MINUTES_PER_DAY, **draft, "demand": demand})
 
 
-def _known_min(scenario: Scenario) -> float:
-    """For how long the ramps' profiles hold as written. New traffic leaves them as they are."""
-    whole_min = {"none": scenario.duration_min, "daily": MINUTES_PER_DAY, "weekly": WEEK_MIN}
-    return scenario.demand.known_min or whole_min[scenario.demand.repeat]
-
-
 def _profile(hours: Sequence[float], scenario: Scenario) -> list[list[float]]:
-    length_min = max(_known_min(scenario), MINUTES_PER_DAY)
+    length_min = max(written_min(scenario), MINUTES_PER_DAY)
     return [list(step) for step in hourly_profile(hours, scenario.start_min, length_min)]
 
 

@@ -37,3 +37,9 @@ def with_repeat(scenario: Scenario, repeat: Repeat) -> Scenario:
             minutes = np.unique(profile.changes_min(Period(0, WEEK_MIN)))
             changes[path] = as_steps(minutes, profile.at(minutes))
     return changed(scenario, changes)
+
+
+def written_min(scenario: Scenario) -> float:
+    """For how long from the start its profiles hold as they are written."""
+    whole_min = {"none": scenario.duration_min, "daily": MINUTES_PER_DAY, "weekly": WEEK_MIN}
+    return scenario.demand.known_min or whole_min[scenario.demand.repeat]

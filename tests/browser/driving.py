@@ -117,10 +117,12 @@ class Visitor:
 
     def go_to(self, title):
         link = self.page.get_by_role("link", name=title, exact=True)
-        door = next((route.door for route in ROUTES.values() if route.title == title), "")
-        if door and not link.count():  # it is behind a door that it shares
-            self.go_to(door)
-        if not door or link.count():  # the click waits for a menu that is still loading
+        menu_entry = next(
+            (route.menu_entry for route in ROUTES.values() if route.title == title), ""
+        )
+        if menu_entry and not link.count():  # it shares its entry in the menu
+            self.go_to(menu_entry)
+        if not menu_entry or link.count():  # the click waits for a menu that is still loading
             link.click()
         return self.settle()
 

@@ -13,8 +13,8 @@ from dashboard.figures.panels import framed, lane_panels, panel, scale_for
 from dashboard.markup.compare import measures
 from dashboard.markup.film import film, vehicles_per_dot
 from dashboard.markup.road import road_drawing
-from dashboard.markup.stage import stage
-from dashboard.ui.stage import Gesture, changes_by
+from dashboard.markup.road_view import road_view
+from dashboard.ui.road_view import Gesture, changes_by
 from scenarios.comparing.comparison import Comparison, entry_of
 from scenarios.errors import InputError
 from scenarios.results.headline import headline
@@ -105,7 +105,7 @@ def test_a_chart_of_six_lanes_has_four_lines():
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_moving_road_is_light(name):
-    assert len(stage(run(preset(name)), METRIC)) < 170_000
+    assert len(road_view(run(preset(name)), METRIC)) < 170_000
 
 
 def test_a_gesture_on_something_that_has_gone_is_refused():
@@ -123,9 +123,9 @@ def test_a_jam_on_show_is_not_called_no_queue_because_the_closure_did_not_cause_
 
 def test_a_shut_road_shows_its_detour_and_what_that_takes():
     shut = changed(RUSH, {"closure.0.lane_numbers": [1, 2], "closure.0.capacity_veh_h": None})
-    without = stage(run(shut), METRIC)
+    without = road_view(run(shut), METRIC)
     assert "Nothing passes" in without and "lf-detour" not in without
-    signed = stage(run(changed(shut, {"detour": {"capacity_veh_h": 1200}})), METRIC)
+    signed = road_view(run(changed(shut, {"detour": {"capacity_veh_h": 1200}})), METRIC)
     assert "Detour takes 1,200" in signed and "lf-detour" in signed
 
 

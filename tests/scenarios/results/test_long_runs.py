@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from dashboard.markup.stage import stage
+from dashboard.markup.road_view import road_view
 from scenarios.comparing.comparison import entry_of
 from scenarios.results import long_runs, parquet
 from scenarios.results.running import run
@@ -94,7 +94,7 @@ def test_the_pictures_and_the_file_hold_a_typical_week_of_the_works():
     result = run(standing(42))
     assert result.period == (7 * DAY, 14 * DAY) and not result.is_whole
     assert result.series.queue_km.max() == approx(result.summary.max_queue_km, rel=0.02)
-    assert "6 weeks" in stage(result, Display())
+    assert "6 weeks" in road_view(result, Display())
     again = parquet.from_bytes(parquet.to_bytes(result))
     assert (again.summary, again.period) == (result.summary, result.period)
 

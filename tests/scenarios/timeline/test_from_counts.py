@@ -10,6 +10,7 @@ from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.files import preset
 from scenarios.schema.workspace import Workspace
 from scenarios.timeline import from_counts as traffic
+from scenarios.timeline.adjusting import typed_over
 from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.traffic import Traffic
 from scenarios.traffic import read_counts
@@ -103,7 +104,7 @@ def test_a_job_moved_past_midnight_meets_the_next_days_traffic():
 def test_typing_over_an_hour_changes_only_that_hour_of_the_days_it_stands_for(source, days):
     scenario = older(on_days(DAY), demand__source=source)
     typed = [[minute, 777 if minute == 60 else flow] for minute, flow in scenario.demand.profile]
-    week = traffic.typed_over(scenario, "demand.profile", typed)["plan.week_veh_h"]
+    week = typed_over(scenario, "demand.profile", typed)["plan.week_veh_h"]
     differing = np.flatnonzero(np.array(week) != DAY * 7)
     assert list(differing) == [24 * day + 1 for day in days]
 

@@ -11,9 +11,9 @@ from scenarios.schema.display import Display
 from scenarios.words import counted
 
 
-def stage(result: Result, display: Display) -> Markup:
+def road_view(result: Result, display: Display) -> Markup:
     return render(
-        "stage",
+        "road_view",
         **road_values(result, display),
         live=True,
         fills=[],

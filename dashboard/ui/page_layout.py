@@ -26,7 +26,7 @@ class Download(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class PageLayout:
     workspace: Workspace
     link: str
     blocks: list[Block] = field(default_factory=list)

@@ -6,10 +6,10 @@ import streamlit as st
 
 from dashboard.editing import placing
 from dashboard.markup import asset
-from dashboard.markup.stage import stage
+from dashboard.markup.road_view import road_view
 from dashboard.ui import state
 from dashboard.ui.controls import acting, stored
-from dashboard.ui.sheet import Sheet
+from dashboard.ui.page_layout import PageLayout
 from scenarios.errors import InputError
 from scenarios.results.result import Result
 from scenarios.schema.checking import check
@@ -19,7 +19,7 @@ from scenarios.schema.scenario import PLACED
 from scenarios.schema.table import Table
 
 _component = st.components.v2.component(
-    "stage",
+    "road_view",
     html='<div>\n<div class="lf-live"></div>\n</div>',
     css=str(asset("road.css")),
     js=str(asset("film.js") + asset("drag.js")),
@@ -38,12 +38,12 @@ class Gesture(Table):
     track: int = 0
 
 
-def show_stage(sheet: Sheet, result: Result) -> None:
-    html = stage(result, sheet.display)
-    sheet.blocks.append(html)
+def show_road_view(page: PageLayout, result: Result) -> None:
+    html = road_view(result, page.display)
+    page.blocks.append(html)
     # The turn makes the browser draw anew even after a gesture that changed nothing.
-    data = {"html": str(html), "turn": st.session_state.get("stage_turn", 0)}
-    _component(data=data, key="stage", on_gesture_change=acting(_apply))
+    data = {"html": str(html), "turn": st.session_state.get("road_view_turn", 0)}
+    _component(data=data, key="road_view", on_gesture_change=acting(_apply))
 
 
 def changes_by(gesture: Gesture, draft: Draft, display: Display) -> Changes:
@@ -69,10 +69,10 @@ def changes_by(gesture: Gesture, draft: Draft, display: Display) -> Changes:
 
 
 def _apply() -> None:
-    session, reported = state.current(), st.session_state["stage"].get("gesture")
+    session, reported = state.current(), st.session_state["road_view"].get("gesture")
     if reported is None:
         return
-    st.session_state["stage_turn"] = st.session_state.get("stage_turn", 0) + 1
+    st.session_state["road_view_turn"] = st.session_state.get("road_view_turn", 0) + 1
     changes = changes_by(check(Gesture, reported), session.draft, session.display)
     if session.problem:  # the gesture may be what mends it
         session.edit(changes)
