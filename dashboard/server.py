@@ -1,9 +1,12 @@
 """The web server, and the settings that all its visitors share."""
 
 import ipaddress
+import os
 import socket
+import threading
 import tomllib
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,11 +16,14 @@ from urllib.parse import urlsplit
 import streamlit as st
 from starlette.middleware import Middleware
 from starlette.routing import Route
+from streamlit import config
 from uvicorn.protocols.http import h11_impl
 
-from dashboard import plotly_script
+from dashboard import plotly_script, warm_up
+from scenarios.schema.links import BASE_URL_VARIABLE
 
 _HERE = Path(__file__).parent
+_CONFIG = _HERE / ".streamlit" / "config.toml"  # where `streamlit run` finds it by itself
 _REQUEST_HEAD_BYTES = 1_000_000  # so that even a link past the limit gets the page, and its message
 
 
@@ -29,7 +35,10 @@ class Settings:
 
     @property
     def base_path(self) -> str:
-        return urlsplit(self.base_url or "").path.rstrip("/")
+        path = (
+            urlsplit(self.base_url).path if self.base_url else st.get_option("server.baseUrlPath")
+        )
+        return f"/{path.strip('/')}".rstrip("/")
 
     @cached_property
     def plotly_path(self) -> str:
@@ -40,20 +49,49 @@ settings = Settings()
 
 
 def serve(chosen: Settings, host: str, port: int) -> None:
+    """For the `laneflow` command, whose flags take the place of Streamlit's."""
     global settings
     settings = chosen
-    config = dict(_flattened(tomllib.loads((_HERE / "streamlit.toml").read_text(encoding="utf-8"))))
-    config |= {"server.address": host, "server.port": port}
-    config["server.allowedHosts"] = allowed_hosts(host, settings.base_url)
-    if settings.base_url:
-        config["browser.serverAddress"] = urlsplit(settings.base_url).hostname
-        config["server.baseUrlPath"] = settings.base_path.strip("/")
+    options = dict(_flattened(tomllib.loads(_CONFIG.read_text(encoding="utf-8"))))
+    options |= {"server.address": host, "server.port": port, "logger.hideWelcomeMessage": True}
+    st.App(**app_arguments()).run(config=options | _address_options(host))
+
+
+def take_settings_from_streamlit() -> None:
+    """For `streamlit run`, which has already read `.streamlit/config.toml` and its own flags."""
+    global settings
+    settings = Settings(os.environ.get(BASE_URL_VARIABLE) or None)
+    for name, value in _address_options(st.get_option("server.address") or "0.0.0.0").items():
+        if not config.is_manually_set(name):
+            config.set_option(name, value)
+
+
+def app_arguments() -> dict[str, Any]:
+    """All that makes the Streamlit app Laneflow, however it is started."""
     # Uvicorn drops a request that is still unfinished after 16 kB, as a long link is when it comes
     # over a network. Streamlit does not pass on the setting for that, so this moves its default.
     h11_impl.DEFAULT_MAX_INCOMPLETE_EVENT_SIZE = _REQUEST_HEAD_BYTES
-    routes = [Route(settings.plotly_path, plotly_script.send)]
-    middleware = [Middleware(plotly_script.announced, settings.plotly_path)]
-    st.App(_HERE / "app.py", routes=routes, middleware=middleware).run(config=config)
+    return {
+        "script_path": _HERE / "page_script.py",
+        "routes": [Route(settings.plotly_path, plotly_script.send)],
+        "middleware": [Middleware(plotly_script.announced, settings.plotly_path)],
+        "lifespan": _warming_up,
+    }
+
+
+@asynccontextmanager
+async def _warming_up(app: object) -> AsyncIterator[None]:
+    threading.Thread(target=warm_up.finish, args=(warm_up.begin(),), daemon=True).start()
+    yield
+
+
+def _address_options(host: str) -> dict[str, Any]:
+    """Streamlit's options that follow from where it listens and from the public address."""
+    options: dict[str, Any] = {"server.allowedHosts": allowed_hosts(host, settings.base_url)}
+    if settings.base_url:
+        options["browser.serverAddress"] = urlsplit(settings.base_url).hostname
+        options["server.baseUrlPath"] = settings.base_path.strip("/")
+    return options
 
 
 def allowed_hosts(host: str, base_url: str | None) -> list[str]:

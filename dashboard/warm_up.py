@@ -1,5 +1,6 @@
 """Getting the engine and the page ready while the server starts and the browser opens."""
 
+import functools
 import gc
 import os
 import subprocess
@@ -15,6 +16,7 @@ ready = threading.Event()
 compiling = threading.Event()
 
 
+@functools.cache  # the command begins early, and the server asks again when it starts
 def begin() -> subprocess.Popen | None:
     """Any compiling is in a process of its own: here it would keep the page from loading."""
     gc.disable()  # what is imported stays, so looking for garbage in it only costs time

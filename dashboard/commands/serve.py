@@ -22,17 +22,13 @@ def main(args: Namespace) -> None:
     ):
         raise InputError("--base-url must be a whole address, such as https://example.org/lanes.")
     port = _free_port(args.host, args.port)
-    compiler = warm_up.begin()
+    warm_up.begin()
     from dashboard import server  # loads Streamlit, while the compiler is already at work
 
     settings = server.Settings(base_url, args.store, args.scheduler)
     host = _LOCAL_NAMES.get(args.host, args.host)
-
-    def once_listening() -> None:
-        _announce(host, port, settings.base_path, not args.no_browser)
-        warm_up.finish(compiler)
-
-    threading.Thread(target=once_listening, daemon=True).start()
+    where = (host, port, settings.base_path, not args.no_browser)
+    threading.Thread(target=_announce, args=where, daemon=True).start()
     server.serve(settings, args.host, port)
 
 

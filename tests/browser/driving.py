@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import expect
 
+import dashboard
 from dashboard.routes import ROUTES
 from scenarios.schema import links
 
@@ -43,17 +44,28 @@ def free_port():
 def running_dashboard(folder, *flags, port=None, **environment):
     """Yields its address and process once it listens. LANEFLOW_COMMAND names another install."""
     port = port or free_port()
-    installed = shutil.which("laneflow", path=Path(sys.executable).parent)
-    command = os.environ.get("LANEFLOW_COMMAND") or installed
-    arguments = [
-        command,
-        "--no-browser",
-        "--port",
-        str(port),
-        "--store",
-        str(folder / "store"),
-        *flags,
-    ]
+    command = os.environ.get("LANEFLOW_COMMAND") or _installed("laneflow")
+    arguments = [command, "--no-browser", "--port", str(port), "--store", str(folder / "store")]
+    with _serving([*arguments, *flags], "Laneflow is at", folder, environment) as process:
+        yield f"http://localhost:{port}", process
+
+
+@contextmanager
+def running_by_streamlit(folder, *flags, **environment):
+    """The same, started with `streamlit run`."""
+    port, app = free_port(), Path(dashboard.__file__).with_name("app.py")
+    arguments = [_installed("streamlit"), "run", str(app), "--server.port", str(port), *flags]
+    environment |= {"LANEFLOW_STORE": str(folder / "store")}
+    with _serving(arguments, f":{port}", folder, environment) as process:
+        yield f"http://localhost:{port}", process
+
+
+def _installed(name):
+    return shutil.which(name, path=Path(sys.executable).parent)
+
+
+@contextmanager
+def _serving(arguments, announcement, folder, environment):
     with (folder / "server.log").open("w") as log:
         process = psutil.Popen(
             arguments,
@@ -63,10 +75,10 @@ def running_dashboard(folder, *flags, port=None, **environment):
             stderr=subprocess.STDOUT,
         )
     try:
-        while "Laneflow is at" not in (output := (folder / "server.log").read_text()):
+        while announcement not in (output := (folder / "server.log").read_text()):
             assert process.poll() is None, output
             time.sleep(0.02)
-        yield f"http://localhost:{port}", process
+        yield process
     finally:
         with suppress(psutil.NoSuchProcess):
             for own in [*process.children(), process]:

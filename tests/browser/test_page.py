@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from scenarios.schema.files import DEFAULT_PRESET, preset
 from scenarios.schema.links import to_link
 from scenarios.schema.workspace import View, Workspace
-from tests.browser.driving import free_port, running_dashboard
+from tests.browser.driving import free_port, running_by_streamlit, running_dashboard
 from tests.roads import RUSH, rush
 
 
@@ -223,3 +223,10 @@ def test_under_a_public_address_the_page_works_and_links_point_there(visit, tmp_
         visitor = visit(f"{local}/lanes/").go_to("Compare")
         visitor.expect_plots("scatter", "scatter", "heatmap", "heatmap")
         assert visitor.copy_link().startswith("https://example.org/lanes/compare?s=1.")
+
+
+def test_streamlit_run_serves_the_page_and_its_links_under_a_path(visit, tmp_path):
+    with running_by_streamlit(tmp_path, "--server.baseUrlPath", "lanes") as (address, _):
+        visitor = visit(f"{address}/lanes/")
+        visitor.expect_plots("heatmap", "heatmap")
+        assert visitor.copy_link().startswith(f"{address}/lanes/?s=")

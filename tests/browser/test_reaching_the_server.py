@@ -10,7 +10,28 @@ from playwright.sync_api import expect
 from scenarios.schema import limits
 from scenarios.schema.files import from_toml
 from scenarios.schema.links import to_link
+from tests.browser.driving import running_by_streamlit
 from tests.long_links import workspace_with_link_of
+
+
+@pytest.fixture(scope="module", params=["laneflow", "streamlit run"])
+def address(request, address, tmp_path_factory):
+    """Each test here is run on both ways of starting the server."""
+    if request.param == "laneflow":
+        yield address
+        return
+    folder = tmp_path_factory.mktemp("by_streamlit")
+    with running_by_streamlit(folder) as (own_address, _):
+        yield own_address
+    assert "Traceback" not in (folder / "server.log").read_text()
+
+
+def test_the_page_opens_on_its_maps_in_its_own_colours(visit):
+    """Every visit also checks that no other host is called, as usage statistics would be."""
+    visitor = visit()
+    visitor.expect_plots("heatmap", "heatmap")
+    copy = visitor.page.get_by_role("button", name="Copy link")
+    expect(copy).to_have_css("background-color", "rgb(23, 105, 170)")
 
 
 def status_of(address, path, **headers):

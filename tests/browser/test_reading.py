@@ -1,3 +1,5 @@
+from pathlib import Path
+
 from playwright.sync_api import expect
 
 from tests.browser.driving import Visitor
@@ -40,3 +42,12 @@ def test_counts_too_heavy_for_the_road_ask_for_its_lanes(visit, tmp_path):
     expect(question).to_be_in_viewport()
     assert visitor.press("3 lanes").workspace.scenario.road.lanes == 3
     expect(question).to_have_count(0)
+
+
+def test_roles_that_change_the_series_names_give_the_new_series(visit):
+    file = Path(__file__).parents[1] / "samples" / "counts" / "jamar-two-channels.txt"
+    visitor = visit().upload("Count file", file)
+    visitor.main.get_by_text("Check or correct the reading").click()
+    for column in ("Channel 1", "Channel 2"):
+        give_role(visitor.settle(), column, "Count").expect_nothing_wrong()
+    expect(visitor.page.get_by_test_id("stSidebar")).not_to_contain_text("Station and direction")
