@@ -13,6 +13,8 @@ from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.describing import hours_label
 from scenarios.timeline.jobs import Shifts
 
+_WORTH_A_ROW_SHARE = 0.05
+
 
 class Measured(Protocol):
     """A result, or what a comparison keeps of one."""
@@ -214,8 +216,8 @@ def rates_sentence(cost: Cost) -> str:
 
 def jobs_rows(result: Result, display: Display) -> list[list[str]]:
     """A heading, and a row for each job with what it adds while the others are in place."""
-    shifts = Shifts(result.scenario)
-    return [
+    shifts, summary = Shifts(result.scenario), result.summary
+    rows = [
         ["What each job adds", "When", "Longest queue", "Worst delay", "Total delay"],
         *(
             [
@@ -228,6 +230,12 @@ def jobs_rows(result: Result, display: Display) -> list[list[str]]:
             for job, adds in zip(shifts.jobs, result.summary.jobs, strict=True)
         ),
     ]
+    # Where two jobs hold up the same drivers, neither adds that delay to the other.
+    shared_veh_h = summary.delay_veh_h - sum(job.delay_veh_h for job in summary.jobs)
+    if abs(shared_veh_h) > max(_WORTH_A_ROW_SHARE * summary.delay_veh_h, 1):
+        label = "Shared by the jobs" if shared_veh_h > 0 else "Counted under more than one job"
+        rows.append([label, "", "", "", f"{rounded(shared_veh_h)} h"])
+    return rows
 
 
 def headline_measures(result: Result) -> list[Measure]:

@@ -1,5 +1,7 @@
 """Naming jobs, and choosing the one to plan, as changes to a draft."""
 
+from scenarios.schema import limits
+from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.editing import Changes, Draft
 from scenarios.schema.road import Closure, SpeedZone
 from scenarios.timeline.jobs import Job, jobs_in, planned_among
@@ -36,3 +38,29 @@ def chosen_to_plan(job: Job) -> Changes:
 def still_to_plan(draft: Draft) -> str:
     """The name of the job to plan, or none once that job is gone."""
     return draft["plan"]["job"] if planned_in(draft) else ""
+
+
+def repeating_alike(job: Job, path: str) -> list[str]:
+    """The parts whose shifts change with this one's: for a job's first, all that state the same."""
+    own = job.parts[path]
+    if path != job.lead_path or own.shifts == 1:
+        return [path]
+    often = (own.shifts, own.shifts_per_week)
+    return [
+        each for each, part in job.parts.items() if (part.shifts, part.shifts_per_week) == often
+    ]
+
+
+def shifts_until(draft: Draft, path: str, last_min: float) -> Changes:
+    """As many shifts of its job as end by this minute, and at least one."""
+    job = job_at(draft, path)
+    assert job
+    own = job.parts[path]
+    path = (
+        path
+        if own.shifts > 1
+        else next(p for p, part in job.parts.items() if part is job.repeating_part)
+    )
+    days = job.shift_days(job.parts[path].model_copy(update={"shifts": limits.SHIFTS}))
+    shifts = sum((own.to_min or 0) + day * MINUTES_PER_DAY <= last_min for day in days)
+    return {f"{each}.shifts": max(shifts, 1) for each in repeating_alike(job, path)}

@@ -50,7 +50,11 @@ def usual_ramp_share(draft: Draft) -> float:
 def removed(draft: Draft, path: str) -> Changes:
     table, number = path.split(".")
     left = {table: [item for n, item in enumerate(draft[table]) if n != int(number)]}
-    return left | {"plan.job": jobs.still_to_plan(draft | left)}
+    rest = draft | left
+    ends_min = [event["to_min"] for event in (*rest["closure"], *rest["speed_zone"])]
+    gone_min = value_at(draft, path).get("to_min") or math.inf
+    duration_min = moving.shortened_min(draft["duration_min"], gone_min, ends_min)
+    return left | {"plan.job": jobs.still_to_plan(rest), "duration_min": duration_min}
 
 
 def moved(draft: Draft, path: str, from_km: float, to_km: float, across: int = 0) -> Changes:
@@ -74,9 +78,9 @@ def moved(draft: Draft, path: str, from_km: float, to_km: float, across: int = 0
 
 
 def retimed(draft: Draft, path: str, from_min: float, to_min: float) -> Changes:
-    return moving.as_changes(
-        moving.retimed(jobs.job_at(draft, path), path, Period(from_min, to_min))
-    )
+    job, period = jobs.job_at(draft, path), Period(from_min, to_min)
+    times = moving.as_changes(moving.retimed(job, path, period))
+    return times | moving.kept_together(job, path, period)
 
 
 def with_closed_lanes(draft: Draft, path: str, numbers: Iterable[int]) -> Changes:

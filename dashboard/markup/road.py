@@ -37,6 +37,8 @@ def road_values(result: Result, display: Display) -> dict[str, Any]:
     """What road.html needs, whether still or live."""
     scenario, unit = result.scenario, display.unit("km")
     length_km, beyond_km = scenario.road.length_km, result.summary.queue_beyond_start_km
+    if result.series.queue_km.max() < 0.9 * result.summary.max_queue_km:
+        beyond_km = 0  # that tail belongs to another week than the pictured one
     shifts, shown = Shifts(scenario), result.period
     return {
         "scenario": scenario,

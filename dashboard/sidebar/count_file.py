@@ -46,10 +46,13 @@ class CountUpload(Upload[Counts]):
         found = self.content.series if self.content else []
         return found[min(self.series_number, len(found) - 1)] if found else None
 
-    @property
-    def days(self) -> list[str]:
+    def days(self, start_date: date | None) -> list[str]:
+        """Those that can be simulated. A scenario with a date takes only its own weekday."""
         dates = self.series.dates() if self.series else []
-        return [TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
+        if start_date is None:
+            return [TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
+        alike = (day for day in dates if day.weekday() == start_date.weekday())
+        return [clock.DAYS[start_date.weekday()], *map(str, alike)]
 
 
 def file_box(session: Session, key: str = "") -> None:
@@ -71,8 +74,9 @@ def uploader(session: Session) -> None:
 
     series_picker(upload, partial(_apply, session, upload))
     upload.day = _day_in_use(session) if upload.counts_name else upload.day
-    tied = bound("count_day", upload.day, choose)
-    st.selectbox("Day to simulate", upload.days, format_func=_day_text, **tied)
+    days = upload.days(session.workspace.scenario.start_date)
+    tied = bound("count_day", upload.day if upload.day in days else days[0], choose)
+    st.selectbox("Day to simulate", days, format_func=_day_text, **tied)
 
 
 def series_picker(upload: CountUpload, then: Callable[[], None], key: str = "") -> None:
@@ -183,9 +187,9 @@ def _load(session: Session, name: str, data: bytes) -> None:
 def _apply(session: Session, upload: CountUpload) -> None:
     if upload.series is None:
         return
-    if upload.day not in upload.days:
-        upload.day = TYPICAL_WEEKDAY
     draft = whole_day_draft(session)
+    days = upload.days(draft["start_date"] and clock.parse_date(draft["start_date"]))
+    upload.day = upload.day if upload.day in days else days[0]
     draft["demand"]["start_day"] = None  # the chosen day gives it
     if upload.series.truck_share is not None:
         del draft["road"]["truck_share"], draft["demand"]["truck_share_profile"]

@@ -68,13 +68,7 @@ def _shifts(session: Session, job: Job, path: str) -> None:
     own = value_at(session.draft, path)
     if path != job.lead_path and own["shifts"] == 1:
         return
-    alike = [
-        each
-        for each, part in job.parts.items()
-        if (part.shifts, part.shifts_per_week) == (own["shifts"], own["shifts_per_week"])
-        and part.shifts > 1
-    ]
-    paths = {path, *alike} if path == job.lead_path else {path}
+    paths = jobs.repeating_alike(job, path)
     for column, key in zip(st.columns(2, gap="xsmall"), ONCE, strict=True):
         with column:
             setting(
@@ -112,7 +106,9 @@ def _length(session: Session, path: str) -> None:
 def _dates(session: Session, path: str) -> None:
     scenario, first = session.workspace.scenario, _first_period(session, path)
     calendar = Calendar.of(scenario)
-    begins, ends = (moment and moment.date() for moment in map(calendar.moment, first))
+    periods = Shifts(scenario).periods(path)
+    whole = Period(first.from_min, periods[-1].to_min if len(periods) > 1 else first.to_min)
+    begins, ends = (moment and moment.date() for moment in map(calendar.moment, whole))
 
     def begin(day: date | None) -> None:
         session.use(
@@ -121,13 +117,23 @@ def _dates(session: Session, path: str) -> None:
 
     def end(day: date) -> None:
         assert ends
-        length_min = first.length_min + (day - ends).days * MINUTES_PER_DAY
-        if length_min <= 0:
+        to_min = whole.to_min + (day - ends).days * MINUTES_PER_DAY
+        if to_min <= first.from_min:
             raise InputError(f"The works begin on {begins}, so they cannot end on {day}.")
-        _stand_for(session, path, length_min)
+        if len(periods) > 1:
+            session.edit(jobs.shifts_until(session.draft, path, to_min))
+        else:
+            _stand_for(session, path, to_min - first.from_min)
 
     tied = bound(f"{path}.first_day", begins, begin, clearable=True)
-    st.date_input("Begins on", None, format="YYYY-MM-DD", **_DATES, **tied)
+    st.date_input(
+        "Begins on",
+        None,
+        help="Without it, no job has a date.",
+        format="YYYY-MM-DD",
+        **_DATES,
+        **tied,
+    )
     tied = bound(f"{path}.last_day", ends, end)
     st.date_input("Ends on", None, format="YYYY-MM-DD", disabled=not begins, **_DATES, **tied)
 

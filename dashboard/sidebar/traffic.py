@@ -1,5 +1,6 @@
 """The traffic: scaled, typed in steps or hours, from a daily total, or as a density."""
 
+import calendar
 import datetime
 import math
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from scenarios.timeline.profiles import hours_of_day
 from scenarios.timeline.repeating import repetition_sentence, with_repeat
 from scenarios.timeline.traffic import Traffic
 from scenarios.timeline.typical_week import covers_a_day
+from scenarios.words import joined
 
 
 def show(session: Session) -> None:
@@ -47,6 +49,8 @@ def _about_the_traffic(session: Session) -> Iterator[str]:
     demand, traffic = scenario.demand, Traffic(scenario)
     if demand.source:
         yield f"From {source_text(demand.source, demand)}."
+    if scenario.plan.months and not (demand.month_factors and scenario.start_date):
+        yield f"In {joined([calendar.month_name[month] for month in scenario.plan.months])}."
     hourly = ", varying by the hour" * bool(demand.truck_share_profile)
     yield (
         f"With {traffic.mean_truck_share:.0%} trucks{hourly}."

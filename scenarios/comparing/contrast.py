@@ -128,7 +128,10 @@ def _title(path: str, drafts: Sequence[Draft]) -> str:
     if not rest:
         return own + "s" * is_list_of_tables(drafts[0][table])
     if rest[0].isdecimal() and any(len(draft[table]) > 1 for draft in drafts):
-        holder = f"{holder} {int(rest[0]) + 1}"
+        place = int(rest[0])
+        item = next(draft[table][place] for draft in drafts if len(draft[table]) > place)
+        name = item.get("job") or item.get("name")
+        holder = f"{holder} {place + 1}" + (f" ({name[:_MOST_CHARACTERS]})" if name else "")
     return own if own == holder else f"{holder}: {own[0].lower()}{own[1:]}"
 
 

@@ -30,10 +30,10 @@ from scenarios.timeline.jobs import (
     job_to_plan,
     own_period,
 )
-from scenarios.timeline.moving import as_changes, retimed, with_times
-from scenarios.timeline.traffic import travel_min
+from scenarios.timeline.moving import as_changes, from_midnight, retimed, with_times
+from scenarios.timeline.traffic import Traffic, travel_min
 from scenarios.timeline.typical_week import TypicalWeek, covers_a_day
-from scenarios.timeline.warnings import about_the_timeline
+from scenarios.timeline.warnings import about_the_timeline, held_days
 from scenarios.timeline.week_around import ONCE, WHOLE_WEEK, WeekAround
 
 LONGEST_JOB_MIN = WEEK_MIN - 120  # a window lasts a week at most, and the road has to fill first
@@ -147,6 +147,11 @@ class PlannedJob:
     def notes(self) -> list[str]:
         notes = [self.week.note] if self.week.note else []
         notes += about_the_timeline(self._placed(0, WEEK_MIN, [self.period(0)]))
+        notes += (
+            held_days(Traffic(self.scenario), WEEK_MIN)
+            if self.scenario.demand.repeat == "weekly"
+            else []
+        )
         open_veh_h = self.bottlenecks.open_veh_h(0)
         if (peak_veh_h := self.bottlenecks.entering_veh_h.max()) > open_veh_h:
             notes.append(
@@ -157,11 +162,20 @@ class PlannedJob:
         if self.job.first_shift.length_min > self.length_min:
             notes.append(
                 f"The planner fits a job into one week, so its windows last"
-                f" {duration(self.length_min)}. A longer job meets the same traffic again."
+                f" {duration(self.length_min)}. The verdict is for the whole job; the odds and"
+                " grids are for that one week."
             )
         if (shifts := self.job.shifts) > 1:
             notes.append(f"The verdict is for all {shifts} shifts; the odds and grids are for one.")
-        return notes
+        if (
+            (monday := self.around.monday)
+            and (begins := self.calendar.moment(self.job.first_shift.from_min))
+            and monday > begins.date()
+        ):
+            notes.append(
+                f"They use the traffic of the job's busiest month, in the week from {monday}."
+            )
+        return list(dict.fromkeys(notes))
 
     def period(self, start_min: float) -> ClosurePeriod:
         """One shift of the job as it is, from this minute of the week."""
@@ -194,12 +208,9 @@ class PlannedJob:
     def moved(self, start_min: float) -> Scenario:
         """The job with all its shifts and its whole length, from this minute of the week."""
         job, lead = self.job, own_period(self.job.closure)
-        if (
-            self.scenario.start_date and len(self.shifts.jobs) > 1
-        ):  # a window would drop other weeks
-            return with_times(
-                self.scenario, job.lead_path, lead.later_by(start_min - self.start_min)
-            )
+        if self.scenario.start_date:  # a window may lie in another week, and lack other jobs
+            period = lead.later_by(start_min - self.start_min)
+            return from_midnight(with_times(self._on_the_week, job.lead_path, period))
         window = self.window(start_min)
         placed = job_to_plan(window)
         later_min = placed.first_shift.from_min - job.first_shift.from_min

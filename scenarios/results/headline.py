@@ -1,5 +1,7 @@
 """A result in a sentence or two."""
 
+from functools import partial
+
 from scenarios.results.result import Result
 from scenarios.schema.clock import WEEK_MIN
 from scenarios.schema.display import Display, duration, long_duration, rounded
@@ -34,7 +36,10 @@ def typical_week_note(result: Result, shown_by: str = "The pictures show") -> st
 
 def _about_the_queue(result: Result, display: Display) -> str:
     scenario, summary = result.scenario, result.summary
-    at, shifts = Calendar.of(scenario).text, Shifts(scenario)
+    at, shifts = (
+        partial(Calendar.of(scenario).text, name_the_day=not result.is_whole),
+        Shifts(scenario),
+    )
     delayed = summary.worst_delay_min >= _NOTICEABLE_MIN
     ramp = summary.worst_delay_on_ramp
     who = "drivers"

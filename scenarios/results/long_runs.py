@@ -59,36 +59,30 @@ class _Simulated(NamedTuple):
 
 @dataclass
 class _Runs:
-    """The summaries of the periods simulated so far. Only the pictured week's fields are kept."""
+    """The summaries of the periods simulated so far. Their fields would not fit in memory."""
 
     scenario: Scenario
-    pictured: RunWeek
     progress: Progress
     expected: int  # runs, for the progress bar
     summaries: dict[Scenario, Summary] = field(default_factory=dict)
-    fields: Result | None = None
 
     def week(self, week: RunWeek, lead_in_min: float) -> _Simulated:
         start_min = max(week.period.from_min - lead_in_min, 0)
-        whole = expand(week.scenario, Period(start_min, week.period.to_min))
-        if week is self.pictured:
-            self.fields = self._run(whole)
+        whole = self._summary(expand(week.scenario, Period(start_min, week.period.to_min)))
         lead_in = Period(start_min, week.period.from_min)
         before = self._summary(expand(week.scenario, lead_in)) if lead_in.length_min else None
-        return _Simulated(week, start_min, self._summary(whole), before)
+        return _Simulated(week, start_min, whole, before)
+
+    def result(self, expansion: Expansion) -> Result:
+        def report(share: float) -> None:
+            self.progress(min((len(self.summaries) + share) / self.expected, 0.99))
+
+        return simulated(self.scenario, expansion, report)
 
     def _summary(self, expansion: Expansion) -> Summary:
-        return self.summaries.get(expansion.plain) or self._run(expansion).summary
-
-    def _run(self, expansion: Expansion) -> Result:
-        done = len(self.summaries)
-        result = simulated(
-            self.scenario,
-            expansion,
-            lambda share: self.progress(min((done + share) / self.expected, 0.99)),
-        )
-        self.summaries[expansion.plain] = result.summary
-        return result
+        if expansion.plain not in self.summaries:
+            self.summaries[expansion.plain] = self.result(expansion).summary
+        return self.summaries[expansion.plain]
 
 
 def week_by_week(scenario: Scenario, progress: Progress) -> Result:
@@ -102,12 +96,7 @@ def week_by_week(scenario: Scenario, progress: Progress) -> Result:
             f" {updates / limits.SWEEP_UPDATES:,.1f} times too large. Shorten the road, or use"
             " longer cells (grid.cell_m)."
         )
-    typical = max(
-        range(len(weeks)), key=lambda n: (alike[plains[n]] * weeks[n].works_min, alike[plains[n]])
-    )
-    # The first week has no lead-in, so a later one of its kind is more typical.
-    typical = next((n for n in range(1, len(weeks)) if plains[n] == plains[typical]), typical)
-    runs = _Runs(scenario, weeks[typical], progress, expected=2 * len(alike) + 1)
+    runs = _Runs(scenario, progress, expected=2 * len(alike) + 1)
 
     done: list[_Simulated] = []
     for week in weeks:
@@ -115,9 +104,25 @@ def week_by_week(scenario: Scenario, progress: Progress) -> Result:
         if one.lead_in and _holds_more(done[-1].with_lead_in, one.lead_in):
             one = runs.week(week, WEEK_MIN)  # the queue is more than a day old
         done.append(one)
-    assert runs.fields
-    pictured = _without_lead_in(runs.fields, done[typical])
+    typical = _most_typical(done, plains)
+    again = expand(typical.week.scenario, Period(typical.start_min, typical.week.period.to_min))
+    pictured = _without_lead_in(runs.result(again), typical)
     return replace(pictured, summary=_whole_summary(done, pictured.series))
+
+
+def _most_typical(done: Sequence[_Simulated], plains: Sequence[Scenario]) -> _Simulated:
+    """One of the kind of week that has most of the delay, or else most of the works."""
+    kinds: dict[Scenario, list[_Simulated]] = {}
+    for plain, one in zip(plains, done, strict=True):
+        kinds.setdefault(plain, []).append(one)
+
+    def weight(alike: list[_Simulated]) -> tuple[float, float, int]:
+        delay_veh_h = sum(one.added(attrgetter("delay_veh_h")) for one in alike)
+        return round(delay_veh_h), sum(one.week.works_min for one in alike), len(alike)
+
+    chosen = max(kinds.values(), key=weight)
+    # The run's first week starts on an empty road, so a later one is more typical.
+    return next((one for one in chosen if one.lead_in), chosen[0])
 
 
 def _held_veh(summary: Summary) -> float:

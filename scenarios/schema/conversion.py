@@ -126,11 +126,14 @@ def _repetition(scenario: Scenario) -> Changes:
     profiles += [ramp.shares for ramp in scenario.off_ramp]
     last_step_min = max((steps[-1][0] for steps in profiles if steps), default=0)
     has_shifts = any(event.shifts > 1 for event in scenario.events)
+    own_days_min = (last_step_min // MINUTES_PER_DAY + 1) * MINUTES_PER_DAY
+    # No older file had a date or so long a run. In such a one, the days that it gives come round.
     if known_min > WEEK_MIN or (scenario.reach_min > WEEK_MIN and not has_shifts):
-        # No older run was so long, so this is a new file: the days that it gives come round.
-        known_min = (last_step_min // MINUTES_PER_DAY + 1) * MINUTES_PER_DAY
+        known_min = own_days_min
     elif demand.profile and demand.profile[-1][0] >= known_min and not has_shifts:
         known_min = demand.profile[-1][0] + 60
+    elif scenario.start_date:
+        known_min = min(known_min, own_days_min)
     return {
         "demand.repeat": "weekly" if scenario.plan.week_veh_h else "daily",
         "demand.known_min": demand.known_min or min(known_min, limits.RUN_MIN),

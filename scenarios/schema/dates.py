@@ -83,6 +83,12 @@ def _moments(data: Mapping[str, Any]) -> Iterator[tuple[Place, datetime]]:
                 subject = f"{title} {number + 1}"
                 if _MINUTE_KEYS[key] in item:
                     raise ValueError(f"{subject} has both {key} and {_MINUTE_KEYS[key]}. Give one")
+                if table == "closure" and not (
+                    {"to_time", "to_min"} & {*item} or "duration_min" in data
+                ):
+                    raise ValueError(
+                        f"{subject} has a start (from_time), so give its end too (to_time)"
+                    )
                 try:
                     yield (table, number, key), clock.parse_moment(item[key])
                 except ValueError as error:

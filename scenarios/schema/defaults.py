@@ -24,6 +24,8 @@ def filled_in(data: Mapping[str, Any]) -> dict[str, Any]:
     data = {**data} if "duration_min" in data else {**data, "duration_min": duration_min(data)}
     if isinstance(data.get("closure"), list | tuple):
         data["closure"] = [_closure(closure, data) for closure in data["closure"]]
+        if isinstance(data.get("speed_zone"), list | tuple):
+            data["speed_zone"] = [_speed_zone(zone, data["closure"]) for zone in data["speed_zone"]]
     return data
 
 
@@ -51,6 +53,21 @@ def _closure(closure: Any, data: Mapping[str, Any]) -> Any:
     to_km = min(from_km + 1, length_km) if from_km < length_km else from_km + 1
     to_min = _valid(data, "duration_min", WEEK_MIN)
     return {"from_km": from_km, "to_km": to_km, "to_min": to_min, **closure}
+
+
+def _speed_zone(zone: Any, closures: list[Any]) -> Any:
+    """One that names a job and has no hours of its own stands while that job's closures do."""
+    if (
+        not (isinstance(zone, Mapping) and zone.get("job"))
+        or zone.get("from_min")
+        or zone.get("to_min")
+    ):
+        return zone
+    name = str(zone["job"]).split()
+    own = [c for c in closures if isinstance(c, Mapping) and str(c.get("job")).split() == name]
+    to_min = max((_valid(closure, "to_min", 0) for closure in own), default=0)
+    from_min = min((_valid(closure, "from_min", 0) for closure in own), default=0)
+    return {**zone, "from_min": from_min, "to_min": to_min} if from_min < to_min else zone
 
 
 def _valid(table: Any, key: str, otherwise: Any, kind: TypeAdapter[Any] = _NUMBER) -> Any:

@@ -94,12 +94,12 @@ class Calendar:
         days = ((self.start_clock_min + minutes) // MINUTES_PER_DAY).astype("timedelta64[D]")
         return (np.datetime64(self.start_date, "D") + days).astype("datetime64[M]").astype(int) % 12
 
-    def text(self, minute: float) -> str:
+    def text(self, minute: float, name_the_day: bool = False) -> str:
         """A minute in a sentence: its clock time, and its day unless that is the first."""
         clock_min = round(self.start_clock_min + minute)
-        if clock_min >= MINUTES_PER_DAY and (moment := self.moment(minute)):
+        if (name_the_day or clock_min >= MINUTES_PER_DAY) and (moment := self.moment(minute)):
             return f"{moment:%H:%M} on {self.date_text(moment)}"
-        if clock_min >= WEEK_MIN:
+        if name_the_day or clock_min >= WEEK_MIN:
             day, week = day_name(self.week_min(round(minute))), clock_min // WEEK_MIN + 1
             return f"{clock.text(clock_min)} on {day} of week {week}"
         return clock.text_with_day(clock_min)

@@ -3,8 +3,9 @@
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.display import long_duration
-from scenarios.timeline.calendar import Calendar, Period
+from scenarios.timeline.calendar import Calendar, Period, day_name
 from scenarios.timeline.jobs import Shifts
+from scenarios.words import joined
 
 
 def hours_label(shifts: Shifts, path: str) -> str:
@@ -33,7 +34,9 @@ def hours_sentence(shifts: Shifts, path: str) -> str:
         span = f"from {calendar.day_and_time(whole.from_min)}"
     if len(periods) == 1:
         return f"It stands for {long_duration(whole.length_min)}, {span}."
-    return f"{len(periods)} shifts in {whole.length_min / MINUTES_PER_DAY:.1f} days, {span}."
+    days = list(dict.fromkeys(day_name(calendar.week_min(period.from_min)) for period in periods))
+    which = f" They begin on {joined(days)}." * (len(days) < min(len(periods), 7))
+    return f"{len(periods)} shifts in {whole.length_min / MINUTES_PER_DAY:.1f} days, {span}.{which}"
 
 
 def _periods(shifts: Shifts, path: str) -> list[Period]:

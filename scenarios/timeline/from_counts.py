@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.errors import AmbiguousInputError
+from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.conversion import opened
@@ -100,18 +100,25 @@ def with_counts(
 
     Unless the draft says otherwise, it takes the file's trucks, and its road carries the peak.
     """
-    scenario = _without_traffic(draft)
+    scenario, day = _without_traffic(draft), day.strip().lower()
     if day == TYPICAL_WEEKDAY and (scenario.start_date or _table(draft, "demand").get("start_day")):
         day = clock.DAYS[Calendar.of(scenario).weekday]
     traffic, week = series.day(day), series.week()
     notes, name = list(traffic.notes), counts_name(file_name, series)
-    weekday_name = day.strip()[:3].capitalize()
+    weekday_name = day[:3].capitalize()
     if weekday_name in clock.DAYS:
         day, counted_day, weekday = weekday_name, "", clock.DAYS.index(weekday_name)
-    elif (day := day.strip().lower()) == TYPICAL_WEEKDAY:
+    elif day == TYPICAL_WEEKDAY:
         counted_day, weekday = day, None
     else:
         counted_day, weekday = day, clock.parse_date(day).weekday()
+
+    if scenario.start_date and weekday != (own := scenario.start_date.weekday()):
+        raise InputError(
+            f"This scenario starts on {clock.DAYS[own]} {scenario.start_date} (start_date), and"
+            " each day meets its own weekday's traffic, so it cannot take that of"
+            f" {day_label(day)}. Change the date, or leave the day to it."
+        )
 
     def from_midnight_on(own_day: Sequence[float], typical: Sequence[float]) -> list[float]:
         """A day that is not one of the week's is repeated while the run lasts."""
@@ -157,6 +164,8 @@ def with_aadt(draft: Draft, aadt: Aadt) -> Scenario:
         "plan.counts_name": aadt.name,
         "plan.assumed_hours": [(0, HOURS_PER_WEEK)],
     }
+    if not scenario.demand.month_factors:  # any season was chosen for other traffic
+        more["plan.months"] = ()
     if truck_share := scenario.road.truck_share:
         shares = aadt.week_truck_shares(truck_share)
         more |= _trucks(truck_share, _from_day(shares, weekday), shares, scenario)

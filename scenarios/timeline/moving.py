@@ -1,6 +1,7 @@
 """Moving jobs and runs in time. Traffic stays at its clock times, whatever moves."""
 
 import math
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
@@ -50,6 +51,15 @@ def _along_with(own: Period, before: Period, after: Period) -> Period:
     return Period(moved.from_min, to_min) if moved.from_min < to_min else after
 
 
+def kept_together(job: Job | None, path: str, period: Period) -> dict[str, str]:
+    """The changes that name a job, if only its hours held it together and a stage now gets others.
+
+    A part that is moved clear of the job's hours becomes a job of its own.
+    """
+    is_a_stage = job and path != job.lead_path and job.first_shift.overlap_min(period)
+    return {f"{part}.job": job.name for part in job.parts} if job and is_a_stage else {}
+
+
 def as_changes(periods: dict[str, Period]) -> dict[str, Any]:
     return {
         f"{path}.{key}": minute
@@ -80,7 +90,8 @@ def with_times(scenario: Scenario, path: str, period: Period) -> Scenario:
     for other, event in events_by_path(scenario).items():
         if other not in periods and event.to_min and shifts.fills_the_duration(event):
             periods[other] = Period(0, duration_min)
-    return changed(scenario, as_changes(periods) | {"duration_min": duration_min})
+    names = kept_together(shifts.job_at(path), path, period)
+    return changed(scenario, as_changes(periods) | names | {"duration_min": duration_min})
 
 
 def _duration_to_fit_min(scenario: Scenario, periods: dict[str, Period]) -> float:
@@ -89,21 +100,23 @@ def _duration_to_fit_min(scenario: Scenario, periods: dict[str, Period]) -> floa
     last_min = max(period.to_min for period in periods.values())
     if not covers_a_day(scenario):
         return last_min + _SHORT_RECOVERY_MIN if last_min > duration_min else duration_min
-    ends_min = {path: event.to_min or 0 for path, event in events.items()}
-    grew_for_them = duration_min - max(ends_min[path] for path in periods) in (
-        RECOVERY_MIN,
-        _SHORT_RECOVERY_MIN,
+    staying = (
+        e for path, e in events.items() if path not in periods and not shifts.fills_the_duration(e)
     )
-    if grew_for_them and duration_min > MINUTES_PER_DAY:
-        others = (
-            p
-            for p, event in events.items()
-            if p not in periods and not shifts.fills_the_duration(event)
-        )
-        duration_min = min(
-            max([MINUTES_PER_DAY, *(ends_min[p] + RECOVERY_MIN for p in others)]), duration_min
-        )
-    return max(duration_min, last_min + RECOVERY_MIN)
+    gone_min = max(events[path].to_min or 0 for path in periods)
+    return max(
+        shortened_min(duration_min, gone_min, [e.to_min for e in staying]), last_min + RECOVERY_MIN
+    )
+
+
+def shortened_min(
+    duration_min: float, gone_min: float, other_ends_min: Iterable[float | None]
+) -> float:
+    """A run's length without the works that ended at `gone_min`, if it had grown to hold them."""
+    if duration_min - gone_min not in (RECOVERY_MIN, _SHORT_RECOVERY_MIN):
+        return duration_min
+    needed_min = (end_min + RECOVERY_MIN for end_min in other_ends_min if end_min)
+    return min(max([MINUTES_PER_DAY, *needed_min]), duration_min)
 
 
 def starting_at(scenario: Scenario, minute: float) -> Scenario:

@@ -63,14 +63,7 @@ def _later_days(traffic: Traffic, shifts: Shifts) -> Iterator[str]:
         elif run_min > 2 * MINUTES_PER_DAY:
             yield "There are no counts for a week, so later days meet the first day's traffic."
     last_steps_min = [profile.steps[-1][0] for profile in traffic.profiles.values()]
-    written_min = min(run_min, traffic.main.written_min)
-    gives_a_day = any(_EVENING_MIN <= minute < MINUTES_PER_DAY for minute in last_steps_min)
-    if gives_a_day and written_min > MINUTES_PER_DAY + _HELD_MIN:
-        yield (
-            "A profile gives one day, and its last value then holds for another"
-            f" {long_duration(written_min - MINUTES_PER_DAY)}. If that day comes round, let the"
-            " traffic repeat daily (demand.repeat)."
-        )
+    yield from held_days(traffic, run_min)
     cycle_min = traffic.main.cycle_min
     if (
         not traffic.main.written_min
@@ -79,6 +72,19 @@ def _later_days(traffic: Traffic, shifts: Shifts) -> Iterator[str]:
         yield (
             f"The traffic repeats {demand.repeat} (demand.repeat), so steps beyond the first"
             f" {'week' if cycle_min == WEEK_MIN else '24 hours'} are not used."
+        )
+
+
+def held_days(traffic: Traffic, until_min: float) -> Iterator[str]:
+    """A profile that was meant as a day, but whose last value is held instead."""
+    main, profiles = traffic.main, traffic.profiles.values()
+    held_min = min(until_min, main.written_min or main.cycle_min) - MINUTES_PER_DAY
+    gives_a_day = any(_EVENING_MIN <= each.steps[-1][0] < MINUTES_PER_DAY for each in profiles)
+    if gives_a_day and held_min > _HELD_MIN:
+        yield (
+            "A profile gives one day, and its last value then holds for another"
+            f" {long_duration(held_min)}. If that day comes round, let the traffic repeat daily"
+            " (demand.repeat)."
         )
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+import numpy as np
+
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Calendar, Period
@@ -25,7 +27,7 @@ Standing = Mapping[str, Sequence[tuple[Event, Period]]]  # by a part's path: as 
 
 @dataclass(frozen=True, eq=False)
 class WeekAround:
-    """The week through which `job` is moved. With dates, it is the one in which the job starts."""
+    """The week through which `job` is moved. With dates, it is one in which the job stands."""
 
     scenario: Scenario
     job: Job
@@ -50,7 +52,7 @@ class WeekAround:
                     hours = Period(placed.pop().from_min, hours.to_min)
                 placed.append(_timed(event, hours))
         stated = self.traffic.stated_from(
-            first_min, self._monday, written_out=self._has_timed_others
+            first_min, self.monday, written_out=self._has_timed_others
         )
         if self._pinned_count_km is not None:
             stated["demand"] = stated["demand"].model_copy(
@@ -117,10 +119,26 @@ class WeekAround:
 
     @cached_property
     def _weeks_to_the_job(self) -> int:
-        return int((self._calendar.start_week_min + self.job.first_shift.from_min) // WEEK_MIN)
+        """From the run's first Monday. Works of several months are judged in their busiest."""
+        start_min, factors = self._calendar.start_week_min, self.scenario.demand.month_factors
+        periods = self._shifts.periods(self.job.lead_path)
+        first = int((start_min + self.job.first_shift.from_min) // WEEK_MIN)
+        if (
+            not (factors and self.scenario.start_date)
+            or periods[-1].to_min - periods[0].from_min <= WEEK_MIN
+        ):
+            return first
+        last = int((start_min + periods[-1].to_min) // WEEK_MIN)
+        noons_min = np.arange(MINUTES_PER_DAY / 2, WEEK_MIN, MINUTES_PER_DAY) - start_min
+
+        def traffic(week: int) -> float:
+            return np.take(factors, self._calendar.months(noons_min + week * WEEK_MIN)).sum()
+
+        return max(range(first, last + 1), key=traffic)
 
     @cached_property
-    def _monday(self) -> date | None:
+    def monday(self) -> date | None:
+        """The date on which this week begins."""
         monday = self._calendar.monday
         return monday and monday + timedelta(weeks=self._weeks_to_the_job)
 

@@ -102,3 +102,16 @@ def test_the_pictures_and_the_file_hold_a_typical_week_of_the_works():
 def test_a_comparison_counts_the_exposure_of_all_weeks():
     one, six = (entry_of("", run(standing(days))).exposure for days in (7, 42))
     assert six.forced_car_changes == approx(6 * one.forced_car_changes, rel=0.02)
+
+
+def test_the_pictured_week_is_that_of_the_job_that_matters():
+    quiet = {"job": "Quiet", "from_km": 5, "from_min": 300, "to_min": 1400}
+    in_the_rush = {
+        "job": "Rush",
+        "from_min": 20 * DAY,
+        "to_min": 20 * DAY + 180,
+        "capacity_veh_h": 1500,
+    }
+    result = run(rush(closure=[quiet, in_the_rush], **QUIET_BETWEEN))
+    assert result.period.from_min == 14 * DAY
+    assert result.series.queue_km.max() == result.summary.max_queue_km > 2

@@ -72,13 +72,14 @@ def test_a_file_is_written_with_its_dates_and_opens_as_it_was():
     ("times", "top", "words"),
     [
         (
-            'from_time = "8/6/2026 21:00"',
+            'to_time = "8/6/2026 21:00"',
             "",
-            r"Closure 1 has a time \(closure.from_time\) that must be",
+            r"Closure 1 has a time \(closure.to_time\) that must be",
         ),
-        ('from_time = "2026-02-30 21:00"', "", "must be a date and a clock time"),
-        ("from_time = 2026-06-08T21:00:00+02:00", "", "must be a date and a clock time"),
-        ("from_time = 5", "", "must be a date and a clock time"),
+        ('from_time = "2026-02-30 21:00"', "duration_min = 60", "must be a date and a clock time"),
+        ("to_time = 2026-06-08T21:00:00+02:00", "", "must be a date and a clock time"),
+        ("to_time = 5", "", "must be a date and a clock time"),
+        ('from_time = "2026-06-08 21:00"', "", "give its end too"),
         (NIGHT + "\nfrom_min = 5", "", "both from_time and from_min"),
         (NIGHT.replace("06-09", "06-08"), "", "must end later than it starts.*2026-06-08 05:00"),
         (NIGHT, 'start_date = "2026-06-10"', "before the run's start at 2026-06-10 00:00"),
@@ -122,3 +123,16 @@ def test_one_of_several_jobs_takes_a_new_date_alone():
     moved = with_first_day(scenario, "closure.1", date(2026, 6, 1))
     begins = [Calendar.of(moved).day_and_time(closure.from_min) for closure in moved.closure]
     assert begins == ["Mon 8 Jun 21:00", "Mon 1 Jun 21:00"]
+
+
+def test_the_day_of_a_dated_file_comes_round_without_being_told_to():
+    """As for the same works moved on the page: the ramp's morning brings some 1,600 hours."""
+    night = 'from_time = "2026-06-09 22:00"\nto_time = "2026-06-10 08:00"'
+    times = ("from_min = 0\nto_min = 480", night)
+    scenario = sample("ramp-after-midnight", times, ("duration_min = 1440", "duration_min = 2100"))
+    assert run(scenario).summary.delay_veh_h == approx(1600, rel=0.1)
+
+
+def test_a_date_in_a_later_year_says_so():
+    two_years = rush(closure__0__to_min=725 * DAY, start_date="2027-06-07")
+    assert hours_label(Shifts(two_years), "closure.0") == "Mon 7 Jun – Fri 1 Jun 2029"

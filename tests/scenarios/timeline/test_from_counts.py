@@ -163,3 +163,28 @@ def test_counts_leave_a_ramps_day_repeating():
         900,
         900,
     ]
+
+
+def test_a_dated_scenario_takes_its_own_weekday_and_refuses_another():
+    rows = [
+        f"2024-01-0{day + 1} {hour}:00,{100 * (day + 1)}" for day in range(7) for hour in range(24)
+    ]
+    (series,) = read_counts("\n".join(["time,count", *rows]).encode()).series
+    friday = to_draft(changed(on_days(DAY), {"start_date": "2026-06-12"}))
+    for day in ("weekday", "Friday", "2024-01-05"):
+        assert traffic.with_counts(friday, series, day, "")[0].demand.profile[0] == (0, 500)
+    with pytest.raises(InputError, match=r"starts on Fri 2026-06-12.*typical Sun"):
+        traffic.with_counts(friday, series, "Sun", "")
+
+
+def test_a_season_of_counts_does_not_pass_to_an_aadt():
+    january = to_draft(counted(WEEK, months=[1]))
+    assert traffic.with_aadt(january, Aadt(60_000, "rural")).plan.months == ()
+
+
+def test_long_works_on_an_aadt_are_planned_in_their_busiest_month():
+    dated = changed(on_days(DAY), {"start_date": "2027-01-11", "closure.0.to_min": 40 * 7 * 1440})
+    job = PlannedJob(traffic.with_aadt(to_draft(dated), Aadt(20_000, "urban-two-peaks")))
+    assert job.window(3000).start_date.month == 7
+    assert any("busiest month" in note for note in job.notes)
+    assert str(job.moved(4 * 1440 + 540).start_date) == "2027-01-15"

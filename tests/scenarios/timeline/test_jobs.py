@@ -5,11 +5,13 @@ from pytest import approx
 
 from dashboard.editing import jobs as job_edits
 from dashboard.editing import placing
+from dashboard.measures import jobs_rows
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.errors import InputError
 from scenarios.planning import planner
 from scenarios.planning.windows import PlannedJob
 from scenarios.results.running import run
+from scenarios.schema.display import Display
 from scenarios.schema.editing import changed, to_draft
 from scenarios.timeline.calendar import Calendar, Period
 from scenarios.timeline.expand import expand
@@ -165,3 +167,38 @@ def test_a_limit_added_on_the_page_is_part_of_the_job():
     moved = changed(limited, placing.moved(to_draft(limited), "closure.0", 5.7, 7.3))
     assert (moved.speed_zone[0].from_km, moved.speed_zone[0].to_km) == approx((5.2, 7.3))
     assert len(jobs_of(moved)) == 1
+
+
+def test_a_stage_that_gets_other_hours_stays_in_a_job_that_had_no_name():
+    unnamed = sample("staged-closure")
+    staged = changed(with_times(unnamed, "closure.1", Period(120, 480)), {"closure.0.shifts": 3})
+    assert len(jobs_of(staged)) == 1 and len(times_of(staged)) == 2 * 3
+    assert (
+        len(jobs_of(changed(unnamed, placing.retimed(to_draft(unnamed), "closure.1", 120, 480))))
+        == 1
+    )
+    assert len(jobs_of(with_times(unnamed, "closure.1", Period(700, 800)))) == 2
+
+
+def test_a_zone_that_names_a_job_and_no_hours_takes_the_jobs():
+    zone = {"job": "Deck repair", "from_km": 1, "to_km": 2}
+    assert times_of(changed(STAGED, {"speed_zone": [zone]}))[-1] == (60, 300)
+
+
+def test_a_last_day_sets_the_number_of_shifts():
+    weekdays = changed(STAGED, {"closure.0.shifts": 2, "closure.0.shifts_per_week": 5})
+    assert job_edits.shifts_until(to_draft(weekdays), "closure.1", 8 * DAY + 240) == {
+        "closure.0.shifts": 7
+    }
+
+
+def test_a_run_that_grew_for_a_job_shrinks_when_the_job_is_removed():
+    two = with_times(sample("two-jobs-one-week"), "closure.1", Period(20 * DAY, 20 * DAY + 60))
+    assert changed(two, placing.removed(to_draft(two), "closure.1")).duration_min == DAY
+
+
+def test_the_delay_that_two_equal_bottlenecks_share_gets_a_row():
+    second = RUSH.closure[0].model_dump() | {"from_km": 13.5, "to_km": 14}
+    result = run(changed(RUSH, {"closure": [RUSH.closure[0].model_dump(), second]}))
+    label, *_, hours = jobs_rows(result, Display())[-1]
+    assert (label, float(hours.split()[0])) == ("Shared by the jobs", approx(500, rel=0.1))

@@ -64,3 +64,8 @@ def test_long_works_on_a_few_hours_of_traffic_say_what_is_assumed():
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_examples_have_none(name):
     assert not about_the_timeline(preset(name))
+
+
+def test_one_day_given_as_a_week_is_pointed_out_to_the_planner():
+    scenario = sample("ramp-after-midnight", ("[demand]", '[demand]\nrepeat = "weekly"'))
+    assert any("holds for another 6 days" in note for note in PlannedJob(scenario).notes)
