@@ -12,6 +12,7 @@ from scenarios.paths import without_secrets
 from scenarios.results.version import CODE_VERSION
 
 _CONNECT_S = 3
+_FETCH_S = 2
 _PATIENCE_S = 15  # enough for Dask to restart a worker that died
 _RESUME = "then try again: finished runs are kept."
 _log = logging.getLogger(__name__)
@@ -27,6 +28,16 @@ class Cluster(Executor):
         return self._client.submit(
             _on_same_code, CODE_VERSION, function, *args, pure=False, **options
         )
+
+    def result_of(self, future: Any) -> Any:
+        """A finished run lies on its worker until it is fetched, and runs anew if that stops."""
+        while True:
+            try:
+                return future.result(timeout=_FETCH_S)
+            except TimeoutError:
+                if future.status == "error":  # the run's own
+                    raise
+                self.check_alive()
 
     def check_alive(self) -> None:
         """Dask would wait for ever for a worker. Call this while nothing finishes."""

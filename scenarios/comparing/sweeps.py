@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from scenarios.comparing.cluster import Cluster
 from scenarios.errors import InputError
+from scenarios.results import parquet
 from scenarios.results.impacts import Progress
 from scenarios.results.store import DIGEST_KEY, Store, key_of
 from scenarios.schema import limits
@@ -25,7 +26,6 @@ Chore = Callable[[], object]
 _KEPT_BYTES = 32_000_000
 _SAVE_EVERY_S = 1.0
 _LOOK_EVERY_S = 1.0
-_FETCH_S = 15  # a finished run has yet to come from the cluster, through its scheduler
 
 
 def check_size(runs: int, cell_updates: float = 0) -> None:
@@ -89,7 +89,8 @@ class Sweeper:
         try:
             for future in _as_they_finish(futures, iter(chores)):
                 if future is not None:
-                    rows[futures[future]] = future.result(timeout=_FETCH_S)
+                    fetch = executor.result_of if isinstance(executor, Cluster) else Future.result
+                    rows[futures[future]] = fetch(future)
                 elif isinstance(executor, Cluster):
                     executor.check_alive()
                 if len(rows) > saved and time.monotonic() - saved_at > _SAVE_EVERY_S:
@@ -149,7 +150,7 @@ def _write(rows: dict[int, Row], key: str, sink: pa.NativeFile) -> None:
 def _from_parquet(content: bytes, key: str) -> dict[int, Row]:
     """The stored rows; none from a missing, damaged or foreign file."""
     try:
-        table = pq.ParquetFile(pa.BufferReader(content)).read()
+        table = parquet.file_of(content).read()
         rows = {row.pop("point"): row for row in table.to_pylist()}
         return rows if table.schema.metadata[DIGEST_KEY].decode() == _digest(rows, key) else {}
     except (pa.ArrowException, OSError, MemoryError, KeyError, TypeError, ValueError):

@@ -83,11 +83,22 @@ def write(result: Result, sink: pa.NativeFile) -> None:
             writer.write_table(to_table(result, slice(start, start + step)))
 
 
+def file_of(content: bytes) -> pq.ParquetFile:
+    """Parquet to read, from a copy in Arrow's own memory.
+
+    One of Arrow's threads may be the last to let go of what it has read. If that were Python's
+    bytes, the thread would need the interpreter, and would abort the process while that exits.
+    """
+    copy = pa.allocate_buffer(len(content))
+    memoryview(copy).cast("B")[:] = content
+    return pq.ParquetFile(pa.BufferReader(copy))
+
+
 def from_bytes(content: bytes) -> Result:
     if len(content) > limits.RESULT_BYTES:
         raise InputError(f"A result may have at most {limits.RESULT_BYTES // 10**6} MB.")
     try:
-        file = pq.ParquetFile(pa.BufferReader(content))
+        file = file_of(content)
         notes = file.schema_arrow.metadata or {}
         if METADATA_KEY not in notes:
             raise InputError("This Parquet file is not a Laneflow result: it holds no scenario.")

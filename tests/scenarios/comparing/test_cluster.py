@@ -1,4 +1,5 @@
 import socket
+import threading
 import time
 
 import dask
@@ -84,3 +85,16 @@ def test_a_scheduler_that_does_not_answer_gets_a_message():
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(InputError, match="No Dask scheduler answers"), cluster(address):
             pass
+
+
+def test_a_run_whose_worker_stops_before_it_is_fetched_runs_again(measure, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_FETCH_S", 0.05)
+    with (
+        LocalCluster(n_workers=1, processes=False, protocol="tcp", **LOCAL) as local,
+        cluster(local.scheduler_address) as executor,
+    ):
+        future = executor.submit(measure, SCENARIOS[0])
+        assert future.exception() is None  # which waits for the run, but does not fetch it
+        local.sync(local.workers[0].close)
+        threading.Timer(1, local.scale, [2]).start()
+        assert executor.result_of(future) == pytest.approx(measure(SCENARIOS[0]))
