@@ -1,6 +1,7 @@
 """Tables as CSV and xlsx. A user's text stays text: it never becomes a formula."""
 
 import io
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
@@ -14,6 +15,7 @@ from scenarios.results import parquet
 from scenarios.results.result import Result
 
 _CELL_CHARACTERS = 32_767
+_WIDEST_COLUMN = 120
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -29,28 +31,25 @@ def fields_csv(result: Result) -> bytes:
 
 
 def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    from openpyxl import Workbook  # slow to load, and seldom needed
-    from openpyxl.styles import Font
+    """Made in memory, so that a full disk cannot fail it."""
+    from xlsxwriter import Workbook  # seldom needed
 
-    book = Workbook()
-    book.remove(book.active)
-    for name, table in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for row, values in enumerate(_fitted([table.columns, *table.itertuples(index=False)]), 1):
-            for column, value in enumerate(values, 1):
-                cell = sheet.cell(row, column)
-                if isinstance(value, str):
-                    cell.value, cell.data_type = value, "s"
-                    cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
-                else:
-                    cell.value = value
-                cell.font = Font(bold=row == 1)
-        for cells in sheet.columns:
-            width = max(len(str(cell.value)) for cell in cells) + 2
-            sheet.column_dimensions[cells[0].column_letter].width = min(width, 120)
     file = io.BytesIO()
-    book.save(file)
+    with Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm"}) as book:
+        bold, quoted = book.add_format({"bold": True}), book.add_format({"quote_prefix": True})
+        for name, table in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            rows = list(_fitted([table.columns, *table.itertuples(index=False)]))
+            for column, values in enumerate(zip(*rows, strict=True)):
+                width = max(len(str(value)) for value in values) + 2
+                sheet.set_column(column, column, min(width, _WIDEST_COLUMN))
+                for row, value in enumerate(values):
+                    if isinstance(value, str) and value:
+                        style = quoted if value.startswith(("=", "+", "-", "@")) else None
+                        sheet.write_string(row, column, value, bold if row == 0 else style)
+                    elif not pd.isna(value) and value not in (math.inf, -math.inf):
+                        sheet.write(row, column, value)
     return file.getvalue()
 
 

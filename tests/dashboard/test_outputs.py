@@ -108,3 +108,19 @@ def test_a_plan_links_to_the_base_url_or_else_brings_its_scenario(laneflow, monk
         assert from_toml(Path("out/report-scenario.toml").read_bytes()) == job
     assert links_written() == [True, True]
     assert names_in("out") == {"report.html", "plan.xlsx"}
+
+
+@pytest.mark.parametrize("command", [["plan", "job.toml"], ["compare", "plain.toml", "job.toml"]])
+def test_a_full_disk_gets_a_message(laneflow, command):
+    resource = pytest.importorskip("resource")
+    job = road(1000, length_km=2, duration_min=1440, closure=[{"from_min": 60, "to_min": 120}])
+    Path("job.toml").write_text(to_toml(job))
+    laneflow(*command)  # fills the store, and compiles
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4000, limit[1]))
+    try:
+        printed = laneflow(*command, "--out", "out", status=2)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+    assert "Cannot write to “out”" in printed.err
+    assert not names_in("out")
