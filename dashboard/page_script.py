@@ -14,7 +14,7 @@ def wait_for_engine() -> None:
     began, screen = time.monotonic(), st.empty()
     with screen.container():
         bar = st.progress(0, "Starting Laneflow…")
-        plot([], "preload")  # the browser can load plotly meanwhile
+        plot({}, "preload")  # the browser can load plotly meanwhile
     while not warm_up.ready.wait(0.5):
         waited_s = time.monotonic() - began
         if warm_up.compiling.is_set():

@@ -11,8 +11,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from dashboard import sidebar
 from dashboard.markup import asset
-from dashboard.ui import running, sharing, state, variants
+from dashboard.ui import running, sharing, variants
 from dashboard.ui.page_layout import PageLayout, complain
+from dashboard.ui.session import Session, current, follow_address
+from dashboard.ui.text import for_the_page
 from scenarios.errors import InputError
 from scenarios.schema.workspace import Workspace
 
@@ -50,27 +52,29 @@ def show() -> None:
 
 def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('page.css')}</style>")
+    with st.container(key="script"):
+        st.html(f"<script>{asset('clicks.js')}</script>", unsafe_allow_javascript=True)
     st.logo(str(asset("logo.svg")), size="large", icon_image=None)
-    session = state.current()
+    session = current()
     session.pages = pages
+    session.carry_out_waiting()
     wanted, session.next_page = session.next_page, None
     if wanted is not None and wanted != path:
-        st.switch_page(
-            pages.get(wanted, pages[""]), query_params=sharing.query_of(session.workspace)
-        )
-    state.follow_address(session)
-    session.remember()
+        query = sharing.query_of(session.state.workspace)
+        st.switch_page(pages.get(wanted, pages[""]), query_params=query)
+    follow_address(session)
+    state = session.state
     session.runs_on_page = session.runs_on_page + 1 if session.page == path else 1
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="frame"):
-        neighbours = _menu(path, session.workspace)
+        neighbours = _menu(path, state.workspace)
         tools = st.container(horizontal=True, gap="xsmall", width="content")
     notices = st.container()
     if len(neighbours) > 1:
         with notices, st.container(horizontal=True, gap=None, key="submenu"):
             for other in neighbours:
-                sharing.page_link(other, session.workspace, ROUTES[other].title)
-    page = PageLayout(session.workspace, sharing.link_to(session.workspace, path))
+                sharing.page_link(other, state.workspace, ROUTES[other].title)
+    page = PageLayout(state, sharing.link_to(state.workspace, path))
     with tools:
         st.button(
             "Undo",
@@ -80,23 +84,32 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
             on_click=session.undo,
             disabled=not session.can_undo,
         )
+        sharing.note_menu(state)
         sharing.copy_button(page.link)
+    with notices:
+        page.senders_note()
     # After an edit, a quick picture goes first. A slow one would hold up the sidebar.
     picture_first = path == session.page == "" and running.is_small(page.scenario)
     if picture_first:
         _view(path, page)
     with _error_boundary():
         with st.sidebar.container(key="editing"):
-            variants.target(session)
-        sidebar.show(session, notices)
+            variants.target(state)
+        sidebar.show(state, notices)
     session.page = path
     with notices:
-        for problem in filter(None, (session.notice, session.problem)):
-            st.error(problem, icon=":material/error:")
+        _problems(session)
     if not picture_first:
         _view(path, page)
     with tools:
         sharing.share_menu(page)
+
+
+def _problems(session: Session) -> None:
+    state, refusal = session.state, session.refusal
+    last_valid = state.problem and f"{state.problem} The page shows the last valid settings."
+    for problem in filter(None, (refusal and refusal.message, last_valid)):
+        st.error(for_the_page(problem, state.display), icon=":material/error:")
 
 
 def _view(path: str, page: PageLayout) -> None:

@@ -1,1 +1,1 @@
-"""What an edit on the page does to a scenario, as plain functions without Streamlit."""
+"""The page's state, and what each edit does to it, as plain functions without Streamlit."""

@@ -30,9 +30,10 @@ def named(draft: Draft, path: str, name: str) -> Changes:
     return changes | ({"plan.job": name} if draft["plan"]["job"] == job.name else {})
 
 
-def chosen_to_plan(job: Job) -> Changes:
+def chosen_to_plan(draft: Draft, name: str) -> Changes:
     """A job without a name keeps the one that it is shown under, so that it can be found again."""
-    return {"plan.job": job.name, **{f"{path}.job": job.name for path in job.parts}}
+    paths = [path for job in jobs_of_draft(draft) if job.name == name for path in job.parts]
+    return {"plan.job": name, **{f"{path}.job": name for path in paths}} if paths else {}
 
 
 def still_to_plan(draft: Draft) -> str:

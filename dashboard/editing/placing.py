@@ -84,15 +84,31 @@ def retimed(draft: Draft, path: str, from_min: float, to_min: float) -> Changes:
 
 
 def with_closed_lanes(draft: Draft, path: str, numbers: Iterable[int]) -> Changes:
+    return _naming(path, sorted(numbers), lanes_at(draft, value_at(draft, f"{path}.from_km")))
+
+
+def capacities_following(before: Draft, after: Draft) -> Changes:
     """A stated capacity belongs to its open lanes, so it follows their number."""
-    closure, numbers = value_at(draft, path), sorted(numbers)
-    lanes = lanes_at(draft, closure["from_km"])
-    changes, was_open = _naming(path, numbers, lanes), lanes - len(closed_lanes(draft, path))
-    if closure["capacity_veh_h"] and len(numbers) < lanes:
-        # With no lane open the figure rests, as that of one lane.
-        per_lane_veh_h = closure["capacity_veh_h"] / max(was_open, 1)
-        changes[f"{path}.capacity_veh_h"] = round(per_lane_veh_h * (lanes - len(numbers))) or None
+    changes: Draft = {}
+    if len(before["closure"]) != len(after["closure"]):
+        return changes
+    for number, (old, new) in enumerate(zip(before["closure"], after["closure"], strict=True)):
+        if new["capacity_veh_h"] and new["capacity_veh_h"] == old["capacity_veh_h"]:
+            ratio = _open_lanes(after, new) / _open_lanes(before, old)
+            if ratio != 1:
+                changes[f"closure.{number}.capacity_veh_h"] = (
+                    round(new["capacity_veh_h"] * ratio) or None
+                )
     return changes
+
+
+def _open_lanes(draft: Draft, closure: Draft) -> int:
+    """At least one: while no lane is open, a stated capacity rests as that of one lane."""
+    try:
+        along = layout.closed_along(Closure.model_construct(**closure), cross_sections(draft))
+    except IndexError:  # it closes lanes that the road does not have
+        return 1
+    return max(min((closed.open_lanes for closed in along), default=1), 1)
 
 
 def lane_toggled(draft: Draft, track: int, km: float, path: str | None = None) -> Changes:
@@ -103,7 +119,7 @@ def lane_toggled(draft: Draft, track: int, km: float, path: str | None = None) -
         is_meant = path == own if path else closure["from_km"] <= km <= closure["to_km"]
         if is_meant and track in start.tracks:
             numbers = set(closed_lanes(draft, own)) ^ {start.lane_on(track)}
-            return with_closed_lanes(draft, own, numbers) if numbers else {}
+            return with_closed_lanes(draft, own, numbers)
     part = layout.part_at(parts, km)
     length_km = min(1, (part.to_km - part.from_km) / 4)
     from_km = max(round(min(km - length_km / 2, part.to_km - length_km), 1), part.from_km)

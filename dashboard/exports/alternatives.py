@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from dashboard.exports import offline, tables
 from dashboard.figures.alternatives import TITLE, cost_against_days
+from dashboard.figures.rows import FigureRow
 from dashboard.markup import alternatives as pieces
 from scenarios.comparing import alternative_sentences as words
 from scenarios.comparing.alternatives import Ranking, record
@@ -20,7 +21,7 @@ def report(ranking: Ranking, display: Display, link: str, links: Mapping[str, st
         Markup("<h2>{}</h2>").format(words.answer(ranking, display)),
         pieces.table(ranking, display, links),
         paragraph(pieces.KEY),
-        [(TITLE, cost_against_days(ranking, display))],
+        FigureRow([(TITLE, cost_against_days(ranking, display))], "The ways to do the job"),
         Markup("<h3>What is assumed</h3>"),
         *map(paragraph, [*words.assumptions(ranking, display), *ranking.notes]),
     ]

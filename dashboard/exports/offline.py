@@ -7,11 +7,11 @@ from typing import Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from dashboard.figures.style import Figures, to_json
-from dashboard.markup import FIGURE_ROW, asset, render
+from dashboard.figures.rows import FigureRow
+from dashboard.markup import FIGURE_ROW, asset, figures_script, render
 from scenarios.schema import links
 
-Block = Markup | Figures
+Block = Markup | FigureRow
 
 
 def document(template: str, title: str, link: str, **values: Any) -> bytes:
@@ -23,14 +23,17 @@ def document(template: str, title: str, link: str, **values: Any) -> bytes:
     ).encode()
 
 
-def saved_view(title: str, blocks: Sequence[Block], link: str) -> bytes:
+def saved_view(
+    title: str, blocks: Sequence[Block], link: str, moment_min: float | None = None
+) -> bytes:
     """What a page shows, with pictures that still turn, zoom and play."""
     return document(
         "offline",
         title,
         link,
         blocks=[block if isinstance(block, Markup) else FIGURE_ROW for block in blocks],
-        rows=[to_json(block) for block in blocks if not isinstance(block, Markup)],
+        rows=[block.data() for block in blocks if not isinstance(block, Markup)],
         plotly=Markup(get_plotlyjs()),
-        script=asset("plots.js") + asset("film.js"),
+        script=figures_script() + asset("film.js"),
+        moment_min=moment_min,
     )

@@ -22,12 +22,15 @@ _CAMERAS = {
         "From above": ((0.25, -1.0, 1.75), -0.25),
     }.items()
 }
+MAP_HEIGHT, _SURFACE_HEIGHT = 300, 560
 _LOWEST_TOP = 0.3  # of the colour scale: light traffic gets a lower box, so that its waves show
 _LABELLED_CLOSURES = 4
 _LABEL_SHARE = 0.08  # of a map's height
 
 
-def surface(panel: Panel, scale: Scale, tallest: float) -> go.Figure:
+def surface(
+    panel: Panel, scale: Scale, tallest: float, height_px: int = _SURFACE_HEIGHT
+) -> go.Figure:
     panel = thinned(panel, scale.quantity, 64, 80)
     time_axis, place_axis = _axes(panel, scale)
     height = max(1.05 * tallest, _LOWEST_TOP * scale.high)
@@ -57,7 +60,7 @@ def surface(panel: Panel, scale: Scale, tallest: float) -> go.Figure:
     }
     margin = {"l": 0, "r": 0, "t": 0, "b": 0}
     meta = {"cameras": _CAMERAS, **style.BY_CLOCK}
-    return style.figure([trace], 560, scene=scene, margin=margin, meta=meta)
+    return style.figure([trace], height_px, scene=scene, margin=margin, meta=meta)
 
 
 def _surface_labels(panel: Panel) -> list[dict[str, Any]]:
@@ -124,7 +127,7 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
         trace["z"] = trace["z"].round().astype(np.min_scalar_type(int(scale.high)))
     return style.figure(
         [trace],
-        300,
+        MAP_HEIGHT,
         meta=style.BY_CLOCK,
         annotations=labels,
         xaxis=time_axis | {"showgrid": False},
@@ -134,10 +137,15 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
     )
 
 
-def pictures(panels: list[Panel], scale: Scale, as_surface: bool) -> list[tuple[str, go.Figure]]:
+def pictures(
+    panels: list[Panel], scale: Scale, as_surface: bool, height: int = _SURFACE_HEIGHT
+) -> list[tuple[str, go.Figure]]:
     tallest = max(float(np.nanmax(panel.values, initial=0)) for panel in panels)
     return [
-        (panel.title, surface(panel, scale, tallest) if as_surface else heat_map(panel, scale))
+        (
+            panel.title,
+            surface(panel, scale, tallest, height) if as_surface else heat_map(panel, scale),
+        )
         for panel in panels
     ]
 

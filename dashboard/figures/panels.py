@@ -55,6 +55,20 @@ class Scale:
     length: float
     span_min: float
 
+    @property
+    def title(self) -> str:
+        return f"{self.label}, by time and place"
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        """Each one's share of the way from the low end to the high one, and its label."""
+        ticks = style.round_ticks(self.high, 2 if self.low < 0 else 5)
+        ticks = sorted({*ticks, *(-tick for tick in ticks if tick and -tick >= self.low)})
+        return [
+            ((tick - self.low) / (self.high - self.low), f"{tick:,g}".replace("-", "−"))
+            for tick in ticks
+        ]
+
 
 def lane_panels(result: Result, quantity: str, display: Display) -> list[Panel]:
     lanes = result.scenario.most_lanes

@@ -23,6 +23,10 @@ def render(template: str, /, **values: Any) -> Markup:
     return Markup(_TEMPLATES.get_template(f"{template}.html").render(values))
 
 
+def figures_script() -> Markup:
+    return asset("slides.js") + asset("surfaces.js") + asset("plots.js")
+
+
 @cache
 def asset(name: str) -> Markup:
     """One of our own style sheets or scripts."""

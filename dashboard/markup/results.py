@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from dashboard.figures.panels import Scale
-from dashboard.figures.style import round_ticks
 from dashboard.markup import render
 from dashboard.measures import jobs_rows, measures_of
 from scenarios.results.result import Result
@@ -34,6 +33,4 @@ def jobs_table(result: Result, display: Display) -> Markup:
 
 
 def colour_key(scale: Scale, hint: str = "") -> Markup:
-    ticks = round_ticks(scale.high, 2 if scale.low < 0 else 5)
-    ticks = sorted({*ticks, *(-tick for tick in ticks if tick and -tick >= scale.low)})
-    return render("scale", scale=scale, ticks=ticks, hint=hint)
+    return render("scale", scale=scale, hint=hint)

@@ -1,93 +1,94 @@
-"""A daily total (AADT) as the traffic of the road or of a ramp."""
+"""A daily total (AADT) as the traffic of the road or of a ramp.
+
+These are forms, in which what is typed counts without Enter.
+"""
 
 import calendar
-from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
-from dashboard.sidebar.count_file import whole_day_draft
-from dashboard.ui.controls import acting, bound, setting
-from dashboard.ui.state import Session
+from dashboard.editing import traffic
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import acting, bound, sets, setting, show_value
 from dashboard.ui.text import plain
-from scenarios.timeline.from_counts import ramp_with_week, with_aadt
+from scenarios.schema.checking import bounds
+from scenarios.schema.limits import DAILY_VEHICLES
+from scenarios.schema.workspace import DailyTotal
 from scenarios.traffic import DAY_SHAPES
-from scenarios.traffic.aadt import Aadt
-from scenarios.traffic.shapes import MAX_DAILY_TOTAL
+
+_USUAL_RAMP_VEHICLES = 5000
 
 
-def for_the_road(session: Session) -> None:
-    def use() -> None:
-        typed = st.session_state
-        share = typed["aadt.split"] / 100
-        aadt = Aadt(typed["aadt.total"], typed["aadt.shape"], share, typed["aadt.month"])
-        session.use(with_aadt(whole_day_draft(session), aadt))
+def for_the_road(state: PageState) -> None:
+    def use(state: PageState) -> PageState:
+        typed = {name: st.session_state[f"aadt.{name}"] for name in (*shown, "shape")}
+        typed["direction_share"] /= 100
+        return traffic.with_daily_total(state, **typed)
 
-    # In a form, what is typed counts without Enter.
+    total, fields = state.workspace.aadt, DailyTotal.model_fields
+    shown = {
+        "vehicles": total.vehicles,
+        "direction_share": round(100 * total.direction_share),
+        "month_factor": total.month_factor,
+    }
+    for name, value in shown.items():
+        show_value(f"aadt.{name}", value)
+    about: dict[str, dict[str, Any]] = {
+        name: {"key": f"aadt.{name}", "help": fields[name].description} for name in shown
+    }
     with st.form("aadt", border=False):
-        about = "Annual average daily traffic: all days of the week, both directions together."
-        st.number_input(
-            "AADT, both directions", 0, MAX_DAILY_TOTAL, 60_000, 1000, key="aadt.total", help=about
-        )
-        about = "100 if your total is for one direction."
-        st.number_input("Share in this direction (%)", 1, 100, 50, key="aadt.split", help=about)
-        about = "The month's traffic over the year's mean, if your agency has its own table."
-        st.number_input(
-            "Factor for the month",
-            0.3,
-            3.0,
-            None,
-            0.01,
-            key="aadt.month",
-            help=about,
-            placeholder="The manual's",
-        )
-        _shape_and_button("aadt", use)
-    scenario = session.workspace.scenario
+        st.number_input("AADT, both directions", 0, DAILY_VEHICLES, step=1000, **about["vehicles"])
+        st.number_input("Share in this direction (%)", 1, 100, **about["direction_share"])
+        low, high = map(float, bounds(fields["month_factor"]))
+        about["month_factor"]["placeholder"] = "The manual's"
+        st.number_input("Factor for the month", low, high, None, 0.01, **about["month_factor"])
+        _shape("aadt.shape", total.shape)
+        st.form_submit_button("Use this total", on_click=acting(use))
+    scenario = state.scenario
     if scenario.demand.month_factors and not scenario.start_date:
-        _month(session)
+        _month(state)
     setting("demand.growth_share", key="aadt.")
     if scenario.plan.week_veh_h and not scenario.plan.counted_days:
         st.caption(plain(scenario.plan.week_note))
 
 
-def for_a_ramp(session: Session, path: str) -> None:
-    key = f"aadt.{path}"
+def for_a_ramp(state: PageState, ramp: str) -> None:
+    key, week_veh_h = f"aadt.{ramp}", state.value(f"{ramp}.week_veh_h")
 
-    def use() -> None:
-        aadt = Aadt(st.session_state[f"{key}.total"], st.session_state[f"{key}.shape"])
-        session.edit(ramp_with_week(path, aadt.week_veh_h(), aadt.name))
+    def use(state: PageState) -> PageState:
+        typed = (st.session_state[f"{key}.{name}"] for name in ("vehicles", "shape"))
+        return traffic.with_ramp_total(state, ramp, *typed)
 
+    vehicles = round(sum(week_veh_h) / 7) if week_veh_h else _USUAL_RAMP_VEHICLES
+    show_value(f"{key}.vehicles", min(vehicles, DAILY_VEHICLES))
     with st.form(key, border=False):
         about = "Annual average daily traffic of this ramp alone."
         st.number_input(
-            "Or the ramp's AADT", 0, MAX_DAILY_TOTAL, 5000, 500, key=f"{key}.total", help=about
+            "Or the ramp's AADT", 0, DAILY_VEHICLES, step=500, key=f"{key}.vehicles", help=about
         )
-        _shape_and_button(key, use, "Use this total for the ramp")
+        _shape(f"{key}.shape", state.workspace.aadt.ramp_shape)
+        st.form_submit_button("Use this total for the ramp", on_click=acting(use))
 
 
-def _shape_and_button(key: str, use: Callable[[], None], label: str = "Use this total") -> None:
-    about = "It gives the hours of the day. The manual names the road on which each was counted."
+def _shape(key: str, shape: str) -> None:
+    show_value(key, shape if shape in DAY_SHAPES else DailyTotal().shape)
     st.selectbox(
         "Kind of road",
         DAY_SHAPES,
         format_func=lambda name: DAY_SHAPES[name].label,
-        key=f"{key}.shape",
-        help=about,
+        key=key,
+        help="It gives the hours of the day. The manual names the road on which each was counted.",
     )
-    st.form_submit_button(label, on_click=acting(use))
 
 
-def _month(session: Session) -> None:
-    factors = session.workspace.scenario.demand.month_factors or ()
+def _month(state: PageState) -> None:
+    factors = state.scenario.demand.month_factors or ()
     st.multiselect(
         "Month of the works",
         range(1, 13),
         format_func=lambda month: f"{calendar.month_abbr[month]} (× {factors[month - 1]:.2f})",
         placeholder="The year's mean",
         help="Works with dates take each month's factor by themselves.",
-        **bound(
-            "aadt.months",
-            session.draft["plan"]["months"],
-            lambda new: session.edit({"plan.months": new}),
-        ),
+        **bound(f"aadt.months:{hash(factors)}", state.value("plan.months"), sets("plan.months")),
     )

@@ -1,140 +1,118 @@
 """A count file as the traffic: load it, choose the day, and see what was understood."""
 
-from collections.abc import Callable
 from datetime import date
 from functools import partial
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, bound, fold
+from dashboard.editing import files
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import bound, changing, fold
 from dashboard.ui.reading import count_editor
-from dashboard.ui.state import Session
+from dashboard.ui.session import current
 from dashboard.ui.text import plain
-from dashboard.ui.uploads import Upload, traffic_file_uploader
+from dashboard.ui.uploads import Upload, remove_file_button, traffic_file_uploader
 from scenarios import words
 from scenarios.schema import clock, limits
 from scenarios.schema.demand import TYPICAL_WEEKDAY
-from scenarios.schema.editing import Draft, changed, to_draft
-from scenarios.schema.road import USUAL_TRUCK_SHARE
+from scenarios.schema.workspace import LoadedFile
 from scenarios.timeline import from_counts
-from scenarios.timeline.calendar import Calendar
 from scenarios.timeline.counted_peak import lanes_to_carry
-from scenarios.timeline.moving import from_midnight
 from scenarios.timeline.traffic import Traffic
-from scenarios.traffic import CountOptions, Counts, CountSeries, read_counts
+from scenarios.traffic import CountSeries
 
 FILE_HELP = "Hourly or finer counts, as your agency publishes them: CSV, TSV or Excel."
+_PASTED = "what you pasted"
 
 
-class CountUpload(Upload[Counts]):
-    series_number = 0
-    day = TYPICAL_WEEKDAY
-    notes: tuple[str, ...] = ()
-    counts_name = ""  # as the scenario has it while it uses this file
-    path = ""  # of the on-ramp that it is for, if not for the main road
-
-    @classmethod
-    def of(cls, name: str, data: bytes) -> "CountUpload":
-        upload = cls(
-            name, data, lambda content, answers: read_counts(content, CountOptions(**answers))
-        )
-        upload.read()
-        return upload
-
-    @property
-    def series(self) -> CountSeries | None:
-        found = self.content.series if self.content else []
-        return found[min(self.series_number, len(found) - 1)] if found else None
-
-    def days(self, start_date: date | None) -> list[str]:
-        """Those that can be simulated. A scenario with a date takes only its own weekday."""
-        dates = self.series.dates() if self.series else []
-        if start_date is None:
-            return [TYPICAL_WEEKDAY, *clock.DAYS, *map(str, dates)]
-        alike = (day for day in dates if day.weekday() == start_date.weekday())
-        return [clock.DAYS[start_date.weekday()], *map(str, alike)]
+def file_box(key: str = "") -> None:
+    traffic_file_uploader("Count file", "counts", FILE_HELP, key)
 
 
-def file_box(session: Session, key: str = "") -> None:
-    """It starts anew when the counts go, so that it never shows a file that is not in use."""
-    _in_use(session)
-    key += f"count_file.{session.uploads.get('dropped', 0)}"
-    traffic_file_uploader("Count file", key, partial(_load, session), FILE_HELP)
+def uploader(state: PageState) -> None:
+    file_box()
+    if (file := state.file("counts")) and (series := series_picker(file)):
+        days = files.days_in(series, state.scenario.start_date)
+        edit = partial(files.on_day, cache=current().files)
+        tied = bound(f"count_day:{hash(tuple(days))}", _day_on_show(state, series), edit)
+        st.selectbox("Day to simulate", days, format_func=_day_text, **tied)
 
 
-def uploader(session: Session) -> None:
-    file_box(session)
-    upload = _in_use(session)
-    if upload is None or upload.content is None:
-        return
-
-    def choose(day: str) -> None:
-        upload.day = day
-        _apply(session, upload)
-
-    series_picker(upload, partial(_apply, session, upload))
-    upload.day = _day_in_use(session) if upload.counts_name else upload.day
-    days = upload.days(session.workspace.scenario.start_date)
-    tied = bound("count_day", upload.day if upload.day in days else days[0], choose)
-    st.selectbox("Day to simulate", days, format_func=_day_text, **tied)
-
-
-def series_picker(upload: CountUpload, then: Callable[[], None], key: str = "") -> None:
-    names = [series.name for series in upload.content.series] if upload.content else []
-
-    def choose(number: int) -> None:
-        upload.series_number = number
-        then()
-
+def series_picker(file: LoadedFile) -> CountSeries | None:
+    """Returns the chosen one, if the file is at hand and can be read."""
+    cache = current().files
+    if cache.content(file) is None:
+        st.caption(plain(f"To check or correct how {file.name} was read, load it again."))
+    counts = files.counts_in(file, cache).content
+    names = [series.name for series in counts.series] if counts else []
     if len(names) > 1:
         # The names are part of the key, since a widget remembers its choice by the label.
         tied = bound(
-            f"{key}count_series:{hash(tuple(names))}",
-            min(upload.series_number, len(names) - 1),
-            choose,
+            f"{file.use}.series:{hash(tuple(names))}",
+            min(file.series, len(names) - 1),
+            partial(files.with_series, cache=cache, use=file.use),
         )
         st.selectbox(
             "Station and direction", range(len(names)), format_func=names.__getitem__, **tied
         )
+    return files.series_in(file, cache)
 
 
-def paste_box(session: Session) -> None:
-    def load(text: str) -> None:
-        if text.strip():
-            _load(session, "what you pasted", text.encode())
+def paste_box(state: PageState) -> None:
+    """The text stays for as long as it is the file, whether it was understood or not."""
+    cache, file = current().files, state.file("counts")
 
+    def load(state: PageState, text: str) -> PageState:
+        if not text.strip():
+            return state.with_file("counts", None)
+        return files.loaded(state, _PASTED, text.encode(), cache, "counts")
+
+    pasted = cache.content(file) if file and file.name == _PASTED else None
     st.text_area(
         "Or paste from a spreadsheet",
         placeholder="Times and counts, or just 24 numbers from midnight on",
-        **bound("count_paste", "", load),
+        **bound("count_paste", (pasted or b"").decode(errors="replace"), load),
     )
 
 
-def reading(session: Session) -> None:
-    """In the main area: what the reader made of the file, and the means to correct it."""
-    if upload := _in_use(session):
-        reading_fold(upload, "Counts", partial(_apply, session, upload))
+def readings(state: PageState) -> None:
+    """In the main area: what the reader made of each file, and the means to correct it."""
+    for file in (state.file("counts"), state.file("ramp")):
+        if file and current().files.content(file) is not None:
+            _reading(state, file)
 
 
-def reading_fold(upload: CountUpload, title: str, then: Callable[[], None]) -> None:
-    series = upload.series
-    label = f"{title} from {upload.name}: " + (
-        f"{series.hourly.count():,} hours read. Check or correct the reading"
-        if series
-        else "not in use yet"
-    )
-    key = f"reading.{id(upload)}"
-    is_open = series is None or bool(upload.answers)  # a new label would fold it mid-correction
-    expander = fold(plain(label), key, expanded=is_open, icon=":material/table_chart:")
+def _reading(state: PageState, file: LoadedFile) -> None:
+    cache = current().files
+    upload, series = Upload(file, cache, files.counts_in(file, cache)), files.series_in(file, cache)
+    is_used = series is not None and not file.problem
+    label = f"{'The ramp’s counts' if file.use == 'ramp' else 'Counts'} from {file.name}: "
+    if series and is_used:
+        label += f"{series.hourly.count():,} hours read. Check or correct the reading"
+    else:
+        before = f"that of {file.counts_name}" if file.counts_name else "as it was"
+        label += f"not in use. The traffic is still {before}"
+    is_open = not is_used or bool(file.answers)  # a new label would fold it mid-correction
+    expander = fold(plain(label), upload.key, expanded=is_open, icon=":material/table_chart:")
     if not expander.open:
         return
     with expander:
-        count_editor(upload, then, series, upload.day, upload.notes)
+        day = _day_on_show(state, series) if series and file.use == "counts" else TYPICAL_WEEKDAY
+        count_editor(upload, series, day, _notes(file, series, day) if series else [])
+        if not is_used:
+            remove_file_button(file)
 
 
-def ask_for_lanes(session: Session) -> None:
+def _notes(file: LoadedFile, series: CountSeries, day: str) -> list[str]:
+    if file.use == "ramp":
+        return list(series.week().notes)
+    has_trucks = file.truck_share is not None and series.truck_share is not None
+    return [*series.day(day).notes, *([from_counts.trucks_note(series)] if has_trucks else [])]
+
+
+def ask_for_lanes(state: PageState) -> None:
     """Counts that the road cannot have carried make every answer absurd, so this comes first."""
-    scenario = session.workspace.scenario
+    scenario = state.scenario
     if not scenario.has_counts or scenario.road.lane_capacity_veh_h:
         return
     peak_veh_h = Traffic(scenario).peak_veh_h
@@ -149,59 +127,12 @@ def ask_for_lanes(session: Session) -> None:
             width="content",
         )
         for number in range(fewest, limits.LANES + 1):
-            st.button(f"{number} lanes", on_click=acting(session.edit, {"road.lanes": number}))
+            st.button(f"{number} lanes", on_click=changing({"road.lanes": number}))
 
 
-def whole_day_draft(session: Session) -> Draft:
-    """Ready for other traffic. A truck share that came with the last file leaves with it."""
-    scenario = from_midnight(session.workspace.scenario)
-    changes: dict[str, object] = {}
-    if scenario.road.truck_share == session.trucks_from_file:
-        changes["road.truck_share"] = USUAL_TRUCK_SHARE
-    draft = to_draft(changed(scenario, changes))
-    draft["road"]["ring"] = False
-    return draft
-
-
-def _in_use(session: Session) -> CountUpload | None:
-    """The loaded file, until the scenario takes its traffic from somewhere else."""
-    upload = session.uploads.get("counts")
-    if upload is None or upload.counts_name in ("", session.workspace.scenario.plan.counts_name):
-        return upload
-    session.uploads |= {"counts": None, "dropped": session.uploads.get("dropped", 0) + 1}
-    return None
-
-
-def _day_in_use(session: Session) -> str:
-    scenario = session.workspace.scenario
-    calendar = Calendar.of(scenario)
-    named = clock.DAYS[calendar.weekday] if calendar.names_its_day else TYPICAL_WEEKDAY
-    return scenario.demand.counted_day or named
-
-
-def _load(session: Session, name: str, data: bytes) -> None:
-    upload = session.uploads["counts"] = CountUpload.of(name, data)
-    _apply(session, upload)
-
-
-def _apply(session: Session, upload: CountUpload) -> None:
-    if upload.series is None:
-        return
-    draft = whole_day_draft(session)
-    days = upload.days(draft["start_date"] and clock.parse_date(draft["start_date"]))
-    upload.day = upload.day if upload.day in days else days[0]
-    draft["demand"]["start_day"] = None  # the chosen day gives it
-    if upload.series.truck_share is not None:
-        del draft["road"]["truck_share"], draft["demand"]["truck_share_profile"]
-    if draft["plan"]["counts_name"] != from_counts.counts_name(upload.name, upload.series):
-        draft["plan"]["months"] = []  # that season was chosen for other counts
-    if not draft["plan"]["counted_days"]:
-        del draft["plan"]["carry_peak"]
-    scenario, notes = from_counts.with_counts(draft, upload.series, upload.day, upload.name)
-    upload.notes, upload.counts_name = tuple(notes), scenario.plan.counts_name
-    if upload.series.truck_share is not None:
-        session.trucks_from_file = scenario.road.truck_share
-    session.use(scenario)
+def _day_on_show(state: PageState, series: CountSeries) -> str:
+    days, day = files.days_in(series, state.scenario.start_date), files.day_in_use(state.scenario)
+    return day if day in days else days[0]
 
 
 def _day_text(day: str) -> str:

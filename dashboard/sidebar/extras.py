@@ -1,110 +1,107 @@
 """The road, what else is on it, and the costs."""
 
+from functools import partial
+
 import streamlit as st
 
-from dashboard.editing import placing
+from dashboard.editing.road import with_length
+from dashboard.editing.state import PageState
+from dashboard.editing.traffic import with_varying_exit
 from dashboard.sidebar import items, measures, places, ramp_traffic, shifts, trucks
 from dashboard.sidebar.steps import steps_table
-from dashboard.ui.controls import acting, bound, fold, setting
-from dashboard.ui.state import Session
+from dashboard.ui.controls import bound, changing, fold, sets, setting
 from scenarios.schema import limits
-from scenarios.schema.editing import value_at
 from scenarios.schema.planning import CURRENT_RATES
 from scenarios.schema.table import NAME_CHARACTERS
 
 
-def road(session: Session) -> None:
-    tied = bound(
-        "road.lanes", session.draft["road"]["lanes"], lambda n: session.edit({"road.lanes": n})
-    )
+def road(state: PageState) -> None:
+    tied = bound("road.lanes", state.value("road.lanes"), sets("road.lanes"))
     st.segmented_control(
         "Lanes", range(1, limits.LANES + 1), required=True, width="stretch", **tied
     )
     left, right = st.columns(2, gap="xsmall")
     with left:
-        setting("road.length_km", lambda km: session.edit(placing.with_length(session.draft, km)))
+        setting("road.length_km", with_length)
     with right:
         setting("road.speed_limit_kmh", label="Limit", placeholder="None set", step=5, help=None)
     if (sections := fold("Lane drops and gains", type="compact")).open:
         with sections:
-            items.each(session, "section", _section)
+            items.each(state, "section", _section)
     if (more := fold("Name, trucks and capacity", type="compact")).open:
         with more:
             setting("name", max_chars=200)
-            trucks.share(session, key="road.")
+            trucks.share(key="road.")
             setting("road.truck_overtaking_ban")
             capacity = "The model's own"
             setting("road.lane_capacity_veh_h", placeholder=capacity, step=50)
 
 
-def _section(session: Session, path: str) -> None:
+def _section(state: PageState, item: str) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
-        setting(f"{path}.from_km", step=0.1)
+        setting(f"{item}.from_km", step=0.1)
     with right:
-        setting(f"{path}.lanes", label="Lanes from there")
-    setting(f"{path}.side", label="Lanes end or begin on the", help=None)
+        setting(f"{item}.lanes", label="Lanes from there")
+    setting(f"{item}.side", label="Lanes end or begin on the", help=None)
 
 
-def ramps_and_zones(session: Session) -> None:
-    items.each(session, "on_ramp", _on_ramp)
-    items.each(session, "off_ramp", _off_ramp)
-    items.each(session, "speed_zone", _speed_zone)
-    items.each(session, "stay_in_lane", places.stretch)
-    items.each(session, "detector", _detector)
+def ramps_and_zones(state: PageState) -> None:
+    items.each(state, "on_ramp", _on_ramp)
+    items.each(state, "off_ramp", _off_ramp)
+    items.each(state, "speed_zone", _speed_zone)
+    items.each(state, "stay_in_lane", places.stretch)
+    items.each(state, "detector", _detector)
 
 
-def _on_ramp(session: Session, path: str) -> None:
-    setting(f"{path}.name", max_chars=NAME_CHARACTERS)
-    setting(f"{path}.at_km", step=0.1)
-    setting(f"{path}.length_m", step=50)
-    ramp_traffic.show(session, path)
-    measures.meter(session, path)
+def _on_ramp(state: PageState, item: str) -> None:
+    setting(f"{item}.name", max_chars=NAME_CHARACTERS)
+    setting(f"{item}.at_km", step=0.1)
+    setting(f"{item}.length_m", step=50)
+    ramp_traffic.show(state, item)
+    measures.meter(state, item)
 
 
-def _off_ramp(session: Session, path: str) -> None:
-    ramp = value_at(session.draft, path)
-
-    def vary(on: bool) -> None:
-        session.edit({f"{path}.share_profile": [[0, ramp["share"]]] if on else None})
-
-    setting(f"{path}.name", max_chars=NAME_CHARACTERS)
-    setting(f"{path}.at_km", step=0.1)
+def _off_ramp(state: PageState, item: str) -> None:
+    ramp = state.value(item)
+    vary = partial(with_varying_exit, ramp=item)
+    setting(f"{item}.name", max_chars=NAME_CHARACTERS)
+    setting(f"{item}.at_km", step=0.1)
     if ramp["share_profile"]:
-        steps_table(session, f"{path}.share_profile", ramp["share_profile"])
+        steps_table(state, f"{item}.share_profile", ramp["share_profile"])
     else:
-        setting(f"{path}.share")
+        setting(f"{item}.share")
     st.toggle(
-        "The share changes over time", **bound(f"{path}.varies", bool(ramp["share_profile"]), vary)
+        "The share changes over time", **bound(f"{item}.varies", bool(ramp["share_profile"]), vary)
     )
     setting(
-        f"{path}.capacity_veh_h", label="The exit takes at most", placeholder="No limit", step=50
+        f"{item}.capacity_veh_h", label="The exit takes at most", placeholder="No limit", step=50
     )
 
 
-def _speed_zone(session: Session, path: str) -> None:
-    places.stretch(session, path)
-    places.hours(session, path)
-    shifts.show(session, path)
-    setting(f"{path}.limit_kmh", step=5)
-    measures.variable_limit(session, path)
+def _speed_zone(state: PageState, item: str) -> None:
+    places.stretch(state, item)
+    places.zone_hours(state, item)
+    shifts.show(state, item)
+    setting(f"{item}.limit_kmh", step=5)
+    measures.variable_limit(state, item)
 
 
-def _detector(session: Session, path: str) -> None:
-    setting(f"{path}.at_km", step=0.1)
-    setting(f"{path}.interval_min")
+def _detector(state: PageState, item: str) -> None:
+    setting(f"{item}.at_km", step=0.1)
+    setting(f"{item}.interval_min")
 
 
-def costs(session: Session) -> None:
+def costs(state: PageState) -> None:
     setting("cost.currency", max_chars=8)
     setting("cost.car_per_h")
     setting("cost.truck_per_h")
-    cost = session.workspace.scenario.cost
+    cost = state.scenario.cost
     st.caption(
         f"These rates are from {cost.source}, in US dollars."
         if cost.source
         else "These are your own rates."
     )
     if cost != CURRENT_RATES:
-        current = acting(session.edit, {"cost": CURRENT_RATES.model_dump()})
+        current = changing({"cost": CURRENT_RATES.model_dump()})
         st.button(f"Use the rates of {CURRENT_RATES.source}", type="tertiary", on_click=current)

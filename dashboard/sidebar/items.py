@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from dashboard.editing import placing
-from dashboard.ui.controls import acting
-from dashboard.ui.state import Session
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import acting, bound, remove_button
 from dashboard.ui.text import plain
 from scenarios.schema import limits
 from scenarios.schema.editing import field_at
@@ -14,42 +13,47 @@ from scenarios.schema.editing import field_at
 _SHOWN_TOGETHER = 3  # of a longer list, such as a replayed road's ramps, one is picked
 
 
-def each(session: Session, table: str, controls: Callable[[Session, str], None]) -> None:
-    items, title = session.draft[table], field_at(table).title or table
-    is_own = [item.get("part_of_road") for item in items]
-    names = [f"{'Bottleneck' if own else title} {number}" for number, own in enumerate(is_own, 1)]
-    given = [item.get("name") or item.get("job") for item in items]
-    names = [f"{name}: {own}" if own else name for name, own in zip(names, given, strict=True)]
-    numbers = list(range(len(items)))
-    if len(items) > _SHOWN_TOGETHER:
-        places = [session.display.length(i.get("at_km", i.get("from_km"))) for i in items]
-        key, label = f"picked.{table}:{len(items)}", ", ".join(places)
-        numbers = [
-            st.selectbox(
-                f"{title}s",
-                numbers,
-                max(numbers, key=lambda number: (not is_own[number], number)),
-                format_func=names.__getitem__,
-                key=key,
-                help=f"At {label}.",
-            )
-        ]
-    for number in numbers:
-        path = f"{table}.{number}"
-        if len(items) <= _SHOWN_TOGETHER and (len(items) > 1 or table != "closure"):
-            st.markdown(f"**{plain(names[number])}**")
-        controls(session, path)
-        st.button(
-            "Remove",
-            key=f"remove.{path}",
-            type="tertiary",
-            icon=":material/delete:",
-            on_click=acting(session.edit, placing.removed(session.draft, path)),
-        )
+def each(state: PageState, table: str, controls: Callable[[PageState, str], None]) -> None:
+    items, title = state.items(table), field_at(table).title or table
+    names = {item: _name(state, item, title) for item in items}
+    is_long = len(items) > _SHOWN_TOGETHER
+    for item in [_pick(state, table, title, names)] if is_long else items:
+        if not is_long and (len(items) > 1 or table != "closure"):
+            st.markdown(f"**{plain(names[item])}**")
+        controls(state, item)
+        remove_button("Remove", item, acting(PageState.without_item, item))
     st.button(
         f"Add {'lane drop or gain' if table == 'section' else title.lower()}",
         type="tertiary",
         icon=":material/add:",
         disabled=len(items) >= limits.ITEMS,
-        on_click=acting(lambda: session.edit(placing.added(session.draft, table))),
+        on_click=acting(PageState.with_item_added, table),
     )
+
+
+def _name(state: PageState, item: str, title: str) -> str:
+    own = state.value(item)
+    name = f"{'Bottleneck' if own.get('part_of_road') else title} {state.number(item) + 1}"
+    given = own.get("name") or own.get("job")
+    return f"{name}: {given}" if given else name
+
+
+def _pick(state: PageState, table: str, title: str, names: dict[str, str]) -> str:
+    """At first the last one that is no bottleneck of the road's own."""
+
+    def pick(state: PageState, item: str) -> PageState:
+        return state.with_view(picked=state.view.picked | {table: state.number(item)})
+
+    items, values = list(names), state.draft[table]
+    usual = max(range(len(items)), key=lambda n: (not values[n].get("part_of_road"), n))
+    number = state.view.picked.get(table, usual)
+    picked = items[number if 0 <= number < len(items) else usual]
+    places = (state.display.length(own.get("at_km", own.get("from_km"))) for own in values)
+    st.selectbox(
+        f"{title}s",
+        items,
+        format_func=names.__getitem__,
+        help=f"At {', '.join(places)}.",
+        **bound(f"picked.{table}:{hash(tuple(names.items()))}", picked, pick),
+    )
+    return picked

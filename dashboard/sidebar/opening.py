@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, bound, file_input
-from dashboard.ui.state import Session
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import acting, bound, file_input, link_box
+from dashboard.ui.session import current, with_link
 from scenarios.results import parquet
 from scenarios.schema import files, links
 from scenarios.schema.miles import to_round_miles
 from scenarios.timeline.from_counts import with_counts_of
 
 
-def presets(session: Session) -> None:
+def presets(state: PageState) -> None:
     names = {name: files.preset(name).name for name in files.PRESETS}
-    scenario = session.workspace.scenario
-    chosen = next((name for name in names if files.preset(name) == scenario), None)
+    chosen = next((name for name in names if files.preset(name) == state.scenario), None)
 
-    def choose(name: str) -> None:
-        session.use(with_counts_of(files.preset(name), scenario))
+    def choose(state: PageState, name: str) -> PageState:
+        return state.replaced(with_counts_of(files.preset(name), state.scenario))
 
     st.selectbox(
         "Start from an example",
@@ -24,34 +24,41 @@ def presets(session: Session) -> None:
         index=None,
         format_func=names.__getitem__,
         placeholder="Your own settings",
-        **bound("preset", chosen, choose),
+        **bound("preset", None if state.problem else chosen, choose),
     )
 
 
-def round_miles(session: Session) -> None:
+def offer_undo() -> None:
+    """Beside the example that has just replaced the user's own work."""
+    session, examples = current(), [files.preset(name) for name in files.PRESETS]
+    if [state.scenario in examples for state in session.history[-2:]] == [False, True]:
+        label = "Undo: back to your own settings"
+        st.button(label, icon=":material/undo:", type="tertiary", on_click=session.undo)
+
+
+def round_miles(state: PageState) -> None:
     """An offer: showing miles must not change a result by itself."""
-    if session.display.us_units and (changes := to_round_miles(session.workspace.scenario)):
+    if state.display.us_units and not state.problem and to_round_miles(state.scenario):
         about = "Places to a tenth of a mile, and limits to 5 mph."
-        rounding = acting(session.edit, changes)
+        rounding = acting(lambda state: state.changed(to_round_miles(state.valid_scenario())))
         st.button("Round to miles and mph", help=about, type="tertiary", on_click=rounding)
 
 
-def link_or_file(session: Session) -> None:
-    def open_link(link: str) -> None:
-        if link.strip():
-            workspace, page = links.from_link(link)
-            session.start_over(workspace)
-            session.next_page = page
+def link_or_file(state: PageState) -> None:
+    session = current()
 
-    def open_file(name: str, content: bytes) -> None:
-        is_result = content.startswith(b"PAR1") or name.endswith(".parquet")
-        result = parquet.from_bytes(content) if is_result else None
-        session.use(result.scenario if result else files.from_toml(content))
-        session.opened = result
+    def open_link(state: PageState, link: str) -> PageState:
+        if not link.strip():
+            return state
+        workspace, session.next_page = links.from_link(link)
+        return with_link(state, workspace)
 
-    st.text_input(
-        "Paste a link",
-        help="A link from anyone's Laneflow opens here, whatever computer it points to.",
-        **bound("pasted_link", "", open_link),
-    )
+    def open_file(state: PageState, name: str, content: bytes) -> PageState:
+        if not (content.startswith(b"PAR1") or name.endswith(".parquet")):
+            return state.replaced(files.from_toml(content))
+        session.opened = parquet.from_bytes(content)
+        return state.replaced(session.opened.scenario)
+
+    about = "A link from anyone's Laneflow opens here, whatever computer it points to."
+    link_box("Paste a link", "pasted_link", open_link, help=about)
     file_input("Scenario or result file", "scenario_file", open_file, type=["toml", "parquet"])

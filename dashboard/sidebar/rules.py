@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, control, setting
-from dashboard.ui.state import Session
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import changing, control, setting
 from scenarios.schema.editing import field_at
 from scenarios.schema.policies import own_policy, settings_of
 from scenarios.schema.tuning import Parameters, Rules
@@ -15,11 +15,11 @@ _POLICY_NOTES = {
     "stay-in-lane": "Nobody changes lane unless forced to.",
     "paper": "Sparmann's law, as in the paper. It favours the fast lane at every density.",
 }
-_MODEL_NOTES = {
-    "reduced": "Best for planning a closure. Switch to full for stop-and-go waves.",
-    "full": "Adds stop-and-go waves. At a closure the delay is about the same.",
-    "burgers": "The paper's simplest form. It smooths the ends of a queue differently.",
-}
+_ABOUT_THE_MODELS = (
+    "The reduced model is best for planning a closure. The full one adds stop-and-go waves, with"
+    " about the same delay at a closure. Burgers is the paper's simplest form, and smooths the ends"
+    " of a queue differently."
+)
 _ADVANCED = (
     *(f"parameters.{name}" for name in Parameters.model_fields),
     "road.truck_car_equivalents",
@@ -28,34 +28,33 @@ _ADVANCED = (
 )
 
 
-def show(session: Session) -> None:
+def show(state: PageState) -> None:
     setting("policy")
-    st.caption(_POLICY_NOTES[session.draft["policy"]])
-    if session.draft["policy"] == "mixed":
-        _rule(session, "switch_density_veh_km", label="American rules from")
-    if any(value is not None for value in session.draft["rules"].values()):
-        reset = acting(session.edit, {"rules": Rules().model_dump()})
+    st.caption(_POLICY_NOTES[state.draft["policy"]])
+    if state.draft["policy"] == "mixed":
+        _rule(state, "switch_density_veh_km", label="American rules from")
+    if any(value is not None for value in state.draft["rules"].values()):
+        reset = changing({"rules": Rules().model_dump()})
         st.button("Undo your edits to these rules", type="tertiary", on_click=reset)
-    setting("model")
-    st.caption(_MODEL_NOTES[session.draft["model"]])
+    setting("model", help=_ABOUT_THE_MODELS)
 
 
-def advanced(session: Session) -> None:
+def advanced(state: PageState) -> None:
     for path in _ADVANCED:
         setting(path)
-    setting("grid.output_min", placeholder=f"{session.workspace.scenario.output_min:g}")
+    setting("grid.output_min", placeholder=f"{state.scenario.output_min:g}")
     st.markdown("**Edit the lane rules**")
     for name in Rules.model_fields:
-        _rule(session, name, key="advanced.")
+        _rule(state, name, key="advanced.")
 
 
-def _rule(session: Session, name: str, key: str = "", **options: str) -> None:
+def _rule(state: PageState, name: str, key: str = "", **options: str) -> None:
     """Shows the policy's own value until the user sets another."""
-    policy = own_policy(session.draft["policy"], session.workspace.scenario.most_lanes)
+    policy = own_policy(state.draft["policy"], state.scenario.most_lanes)
     path, own = f"rules.{name}", settings_of(policy)[name]
-    value = session.draft["rules"][name]
+    value = state.draft["rules"][name]
 
-    def report(new: object) -> None:
-        session.edit({path: None if new == own else new})
+    def edit(state: PageState, new: object) -> PageState:
+        return state.with_value(path, None if new == own else new)
 
-    control(key + path, path, field_at(path), own if value is None else value, report, **options)
+    control(key + path, path, field_at(path), own if value is None else value, edit, **options)

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.ui.controls import acting
-from dashboard.ui.state import Session
+from dashboard.editing.state import PageState
+from dashboard.editing.traffic import with_steps
+from dashboard.ui.controls import reporting
 from scenarios.schema import clock
 from scenarios.schema.table import MOST_VEH_H
-from scenarios.timeline.adjusting import typed_over
 from scenarios.timeline.calendar import Calendar, day_name
 
 Steps = Sequence[Sequence[float]]
@@ -24,19 +24,21 @@ _VALUES = {
 }
 
 
-def steps_table(session: Session, path: str, profile: Steps) -> None:
-    scenario = session.workspace.scenario
+def steps_table(state: PageState, address: str, profile: Steps) -> None:
+    scenario = state.scenario
     start_min = Calendar.of(scenario).start_week_min
-    key = f"{path}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
-    label, most, shown_per = _VALUES[path.rpartition(".")[2]]
+    key = f"{address}:{hash((start_min, str(profile)))}"  # an editor keeps its edits, so start anew
+    label, most, shown_per = _VALUES[address.rpartition(".")[2]]
     rows = [(minute, round(value * shown_per, 6)) for minute, value in profile]
     holds_a_week = scenario.demand.repeat == "weekly" and scenario.demand.known_min is None
 
-    def report() -> None:
-        steps = edited_steps(rows, st.session_state[key], start_min)
-        if steps is not None:
-            steps = [[minute, round(value / shown_per, 6)] for minute, value in steps]
-            session.edit(typed_over(scenario, path, steps))
+    def edit(state: PageState, edits: dict[str, Any]) -> PageState:
+        steps = edited_steps(rows, edits, start_min)
+        if steps is None:
+            return state
+        return with_steps(
+            state, address, [[at, round(value / shown_per, 6)] for at, value in steps]
+        )
 
     table: dict[str, list[Any]] = {}
     if holds_a_week or profile[-1][0] >= clock.MINUTES_PER_DAY:
@@ -55,7 +57,7 @@ def steps_table(session: Session, path: str, profile: Steps) -> None:
         hide_index=True,
         height=min(38 + 35 * (len(profile) + 1), 320),
         key=key,
-        on_change=acting(report),
+        on_change=reporting(key, edit),
     )
 
 

@@ -1,4 +1,4 @@
-"""Widgets that show a value and report a change. Labels, ranges and help come from the schema."""
+"""Widgets that show a value and ask for an edit. Labels, ranges and help come from the schema."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, get_args, get_origin
@@ -6,14 +6,15 @@ from typing import Any, Literal, get_args, get_origin
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from dashboard.ui import state
-from scenarios.errors import InputError
+from dashboard.editing.state import PageState
+from dashboard.ui.session import Request, current
 from scenarios.schema.checking import bounds
 from scenarios.schema.display import POLICY_LABELS, Display, Unit
-from scenarios.schema.editing import field_at, value_at
+from scenarios.schema.editing import field_at
 from scenarios.schema.workspace import View
 
-OnChange = Callable[[Any], object]
+# It gets the state as it is by then and the new value, and must rely on no earlier state.
+OnChange = Callable[[PageState, Any], PageState]
 
 _OPTION_LABELS = POLICY_LABELS | {
     "works": "Road works",
@@ -25,46 +26,87 @@ _OPTION_LABELS = POLICY_LABELS | {
 }
 
 
-def acting(action: Callable[..., object], *args: Any) -> Callable[[], None]:
-    """A callback whose refusal becomes a message at the top of the page."""
+def acting(edit: Callable[..., PageState], *args: Any) -> Callable[[], None]:
+    """A button's callback, which asks for `edit(state, *args)`."""
+    waiting = current().waiting
+    return lambda: waiting.append(Request(lambda state: edit(state, *args)))
 
-    def callback() -> None:
-        try:
-            action(*args)
-        except InputError as error:
-            state.current().refuse(error)
 
-    return callback
+def no_edit() -> Callable[[], None]:
+    """For what only opens or closes. The session must still know that the user did something."""
+    return acting(lambda state: state)
+
+
+def changing(changes: Mapping[str, Any]) -> Callable[[], None]:
+    """The callback of a button that makes these changes to the scenario."""
+    return acting(PageState.changed, changes)
+
+
+def reporting(key: str, on_change: OnChange, is_a_step: bool = True) -> Callable[[], None]:
+    """A widget's callback, which asks for `on_change(state, value)`."""
+    waiting = current().waiting
+    request = Request(
+        lambda state: on_change(state, st.session_state.get(key)),
+        key,
+        "step" if is_a_step else "amend",
+    )
+    return lambda: waiting.append(request)
+
+
+def show_value(key: str, value: Any) -> None:
+    """Give a widget the state's value, unless it has it: that would wipe what is being typed."""
+    session, had = current(), st.session_state.get(key, value)
+    if had != value:
+        session.outdated[key] = had
+    # A widget that is still loading, or has just changed page, misses the value sent to it.
+    if had != value or key not in st.session_state or session.runs_on_page <= 2:
+        st.session_state[key] = value
+    session.shown[key] = value
 
 
 def bound(key: str, value: Any, on_change: OnChange, clearable: bool = False) -> dict[str, Any]:
     """The arguments that tie a widget to a value, which may also change by other means."""
-    # A widget that is still loading, or has just changed page, misses the value sent to it.
-    just_arrived = state.current().runs_on_page <= 2
-    if just_arrived or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    show_value(key, value)
+    shown = current().shown
 
-    def report() -> None:
-        # Such a widget reports that it is empty, and going back can report a change that was none.
-        new = st.session_state[key]
-        if new != value and (new is not None or clearable):
-            on_change(new)
+    def edit(state: PageState, new: Any) -> PageState:
+        # A loading widget reports that it is empty, and going back can report an old value.
+        if new == shown[key] or (new is None and not clearable):
+            return state
+        shown[key] = new
+        return on_change(state, new)
 
-    return {"key": key, "on_change": acting(report)}
+    return {"key": key, "on_change": reporting(key, edit)}
+
+
+def link_box(label: str, key: str, on_link: OnChange, **options: Any) -> None:
+    """It empties once its link has been taken. A link that is refused stays, to be corrected."""
+    refusal = current().refusal
+    typed = refusal.typed if refusal and refusal.key == key else ""
+    st.text_input(label, **options, **bound(key, typed, on_link))
 
 
 def file_input(
-    label: str, key: str, on_file: Callable[[str, bytes], object], **options: Any
+    label: str, key: str, on_file: Callable[[PageState, str, bytes], PageState], **options: Any
 ) -> None:
-    """Each upload is handed over once, though Streamlit reports it again on going back."""
+    """It hands its file over and starts anew, so it never shows one that is not in use."""
+    turns = current().turns
+    turn = turns.get(key, 0)
 
-    def report() -> None:
-        file, seen = st.session_state[key], state.current().seen_files
-        if file is not None and file.file_id not in seen:
-            seen.add(file.file_id)
-            on_file(file.name, file.getvalue())
+    def edit(state: PageState, file: Any) -> PageState:
+        if file is None or turns.get(key, 0) != turn:  # going back reports a file again
+            return state
+        turns[key] = turn + 1
+        return on_file(state, file.name, file.getvalue())
 
-    st.file_uploader(label, key=key, on_change=acting(report), **options)
+    own_key = f"{key}:{turn}"
+    st.file_uploader(label, key=own_key, on_change=reporting(own_key, edit), **options)
+
+
+def remove_button(label: str, key: str, on_click: Callable[[], None], **options: Any) -> None:
+    """`clicks.js` knows these by their keys."""
+    options = {"type": "tertiary", "icon": ":material/delete:", **options}
+    st.button(label, f"remove.{key}", on_click=on_click, **options)
 
 
 def option_label(value: Any, display: Display, name: str = "") -> str:
@@ -72,21 +114,11 @@ def option_label(value: Any, display: Display, name: str = "") -> str:
     return _OPTION_LABELS.get(value) or str(value).capitalize()
 
 
-def shown(value: float, unit: Unit) -> float:
-    """In the reader's unit; converted values to as many decimals as make sense."""
-    value *= unit.per_metric
-    return round(value, 6 if unit.per_metric in (1, 100) else 2 if abs(value) < 30 else 1)
-
-
-def stored(value: float, unit: Unit) -> float:
-    return round(value / unit.per_metric, 6)
-
-
 def control(
     key: str, name: str, field: FieldInfo, value: Any, on_change: OnChange, **options: Any
 ) -> None:
     """The fitting widget for a field of the schema. `name` is its key there, which has the unit."""
-    display, kinds = state.current().display, (field.annotation, *get_args(field.annotation))
+    display, kinds = current().state.display, (field.annotation, *get_args(field.annotation))
     label = options.pop("label", field.title)
     options = {"help": field.description or None, **options}
     if get_origin(field.annotation) is Literal:
@@ -120,13 +152,14 @@ def _number(
     kinds = (field.annotation, *get_args(field.annotation))
     kind: Callable[[float], float] = int if int in kinds else float
     least, most = bounds(field)
-    low, high = (kind(shown(end, unit)) for end in (least, most))
+    low, high = (kind(unit.shown(end)) for end in (least, most))
     required = options.pop("required", type(None) not in kinds)
     step = options.pop("step", None) or (1 if int in kinds or high >= 20 else 0.05)
 
-    def report(typed: float | None) -> None:
+    def edit(state: PageState, typed: float | None) -> PageState:
         # An end of the range, rounded in another unit, may lie just outside it.
-        on_change(None if typed is None else kind(min(max(stored(typed, unit), least), most)))
+        new = None if typed is None else kind(min(max(unit.stored(typed), least), most))
+        return on_change(state, new)
 
     st.number_input(
         f"{label} ({unit.label})" if unit.label else label,
@@ -139,18 +172,28 @@ def _number(
         **options,
         **bound(
             f"{key}:{unit.label}",
-            None if value is None else min(max(kind(shown(value, unit)), low), high),
-            report,
+            None if value is None else min(max(kind(unit.shown(value)), low), high),
+            edit,
             clearable=not required,
         ),
     )
 
 
-def setting(path: str, on_change: OnChange | None = None, key: str = "", **options: Any) -> None:
-    """The widget for one setting of the scenario, such as "closure.0.side"."""
-    session = state.current()
-    on_change = on_change or (lambda value: session.edit({path: value}))
-    control(key + path, path, field_at(path), value_at(session.draft, path), on_change, **options)
+def setting(address: str, on_change: OnChange | None = None, key: str = "", **options: Any) -> None:
+    """The widget for one setting of the scenario, such as "road.lanes" or "closure.#1.side"."""
+    state = current().state
+    field = field_at(state.path(address))
+    control(
+        key + address, address, field, state.value(address), on_change or sets(address), **options
+    )
+
+
+def sets(address: str) -> OnChange:
+    return lambda state, value: state.with_value(address, value)
+
+
+def sets_view(name: str) -> OnChange:
+    return lambda state, value: state.with_view(**{name: value})
 
 
 def slider(key: str, label: str, value: Any, on_change: OnChange, **options: Any) -> None:
@@ -161,7 +204,6 @@ def slider(key: str, label: str, value: Any, on_change: OnChange, **options: Any
 
 def view_choice(name: str, labels: Mapping[Any, str], value: Any = None) -> None:
     """Buttons for one part of the view."""
-    session = state.current()
     st.segmented_control(
         View.model_fields[name].title or name,
         list(labels),
@@ -170,12 +212,19 @@ def view_choice(name: str, labels: Mapping[Any, str], value: Any = None) -> None
         label_visibility="collapsed",
         **bound(
             f"view.{name}:{'|'.join(labels.values())}",
-            getattr(session.workspace.view, name) if value is None else value,
-            lambda new: session.look(**{name: new}),
+            getattr(current().state.view, name) if value is None else value,
+            sets_view(name),
         ),
+    )
+
+
+def view_switch(name: str, widget: Callable[..., bool] = st.toggle) -> None:
+    field, value = View.model_fields[name], getattr(current().state.view, name)
+    widget(
+        field.title, help=field.description or None, **bound(f"view.{name}", value, sets_view(name))
     )
 
 
 def fold(label: str, key: str = "", expanded: bool = False, **options: Any) -> Any:
     """An expander whose `.open` lets the caller skip what is out of sight."""
-    return st.expander(label, expanded, key=f"fold.{key or label}", on_change="rerun", **options)
+    return st.expander(label, expanded, key=f"fold.{key or label}", on_change=no_edit(), **options)

@@ -3,16 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 from markupsafe import Markup
 
+from dashboard.editing.state import PageState
 from dashboard.exports.offline import Block
+from dashboard.figures.panels import Scale
+from dashboard.figures.rows import FigureRow
 from dashboard.figures.style import Figures
-from dashboard.ui import state
+from dashboard.markup import render
+from dashboard.ui.controls import reporting
 from dashboard.ui.plots import plot
+from dashboard.ui.session import current
 from dashboard.ui.text import for_the_page, plain
+from dashboard.wording import in_page_words
 from scenarios.errors import InputError
 from scenarios.schema.display import Display
 from scenarios.schema.scenario import Scenario
@@ -27,10 +33,17 @@ class Download(NamedTuple):
 
 @dataclass
 class PageLayout:
-    workspace: Workspace
+    state: PageState
     link: str
     blocks: list[Block] = field(default_factory=list)
     downloads: list[Download] = field(default_factory=list)
+    subject: str = ""  # of its figures, if that is not the scenario
+    _answer: str = ""
+    _rows: int = 0
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.state.workspace
 
     @property
     def scenario(self) -> Scenario:
@@ -47,6 +60,11 @@ class PageLayout:
     def answer(self, sentence: str) -> None:
         (st.header if len(sentence) < 170 else st.subheader)(plain(sentence), anchor=False)
         self._note("h2", sentence)
+        self._answer = sentence
+
+    def senders_note(self) -> None:
+        if note := self.workspace.note:
+            self.markup(render("note", note=note))
 
     def heading(self, text: str, about: str | None = None) -> None:
         st.subheader(plain(text), anchor=False)
@@ -63,10 +81,9 @@ class PageLayout:
         self._note("p", text)
 
     def warn(self, sentences: Iterable[str]) -> None:
-        sentences = list(sentences)
+        sentences = [in_page_words(sentence, self.display) for sentence in sentences]
         if sentences:
-            texts = [for_the_page(sentence, self.display) for sentence in sentences]
-            st.warning("  \n".join(texts), icon=":material/info:")
+            st.warning("  \n".join(map(plain, sentences)), icon=":material/info:")
         for sentence in sentences:
             self._note("p", sentence)
 
@@ -74,10 +91,19 @@ class PageLayout:
         st.html(str(piece))
         self.blocks.append(piece)
 
-    def figures(self, figures: Figures) -> None:
-        """Side by side, and one under the other on a phone."""
-        plot(figures, f"figures.{sum(not isinstance(block, Markup) for block in self.blocks)}")
-        self.blocks.append(figures)
+    def figures(
+        self,
+        figures: Figures,
+        title: str,
+        scale: Scale | None = None,
+        can_wait: bool = False,
+    ) -> None:
+        """Side by side, and one under the other on a phone. The title is for a slide."""
+        subtitle = f"{self.subject or self.scenario.name}. {self._answer}"
+        row = FigureRow(figures, title, subtitle, scale, self.view.camera, can_wait)
+        key, self._rows = f"figures.{self._rows}", self._rows + 1
+        plot(row.data(), key, reporting(key, _turned, is_a_step=False))
+        self.blocks.append(row)
 
     def keep_place(self) -> AbstractContextManager[None]:
         """For what stands here, but is worked out later."""
@@ -97,5 +123,10 @@ class PageLayout:
         self.blocks.append(Markup("<{0}>{1}</{0}>").format(tag, text))
 
 
+def _turned(state: PageState, reported: Any) -> PageState:
+    camera = reported and reported.get("camera")
+    return state.with_view(camera=camera) if camera else state
+
+
 def complain(error: InputError) -> None:
-    st.error(for_the_page(str(error), state.current().display), icon=":material/error:")
+    st.error(for_the_page(str(error), current().state.display), icon=":material/error:")

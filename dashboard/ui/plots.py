@@ -1,15 +1,17 @@
 """Plotly figures on the page. `markup/assets/plots.js` draws them."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from dashboard import server
-from dashboard.figures.style import Figures, to_json
-from dashboard.markup import FIGURE_ROW, asset
+from dashboard.markup import FIGURE_ROW, figures_script
 
 _row = st.components.v2.component(
-    "figures", html=str(FIGURE_ROW), js=str(asset("plots.js")), isolate_styles=False
+    "figures", html=str(FIGURE_ROW), js=str(figures_script()), isolate_styles=False
 )
 
 
-def plot(figures: Figures, key: str) -> None:
-    _row(data={"figures": to_json(figures), "plotly": server.settings.plotly_path}, key=key)
+def plot(data: dict[str, object], key: str, on_turn: Callable[[], None] = lambda: None) -> None:
+    """`data` is a `FigureRow`'s. With none, the browser only loads plotly."""
+    _row(data={**data, "plotly": server.settings.plotly_path}, key=key, on_camera_change=on_turn)

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from dashboard.editing import files
+from dashboard.editing.file_cache import options_of
+from dashboard.editing.state import PageState
 from dashboard.figures.counts import day_of_counts
+from dashboard.figures.rows import FigureRow
 from dashboard.figures.series import counted_hours
 from dashboard.ui.controls import bound
 from dashboard.ui.plots import plot
@@ -14,9 +18,6 @@ from dashboard.ui.uploads import Upload, bullet_list
 from scenarios.errors import InputError
 from scenarios.traffic import CountOptions, CountSeries, reading
 from scenarios.traffic.measurements import shown_table
-from scenarios.traffic.options import roles_in, roles_text
-
-Then = Callable[[], None]
 
 _ROWS = 7
 _MOST_COLUMNS = 60
@@ -51,30 +52,41 @@ class _Shown:
 
 
 def count_editor(
-    upload: Upload, then: Then, series: CountSeries | None, day: str, notes: Sequence[str]
+    upload: Upload, series: CountSeries | None, day: str, notes: Sequence[str]
 ) -> None:
-    upload.show_questions(then)
+    upload.show_questions()
     if series is None or upload.content is None:
-        editor(upload, CountOptions, then)
+        editor(upload, CountOptions)
         return
+
+    name = upload.file.name
 
     def chart() -> None:
         flows = series.day(day).veh_h
         which = day if day[0].isdigit() else f"A typical {day}"
         st.caption(plain(f"{which}: {sum(flows):,.0f} vehicles"))
-        plot([("", day_of_counts(flows))], "counted_day")
+        plot(
+            FigureRow([("", day_of_counts(flows))], f"{which}, from {name}").data(),
+            f"counted_day.{upload.file.use}",
+        )
 
-    editor(upload, CountOptions, then, chart)
+    editor(upload, CountOptions, chart)
     if len(series.hourly) > 24:
-        plot([("", counted_hours(series.hourly, series.calendar == "dates"))], "counts")
+        hours = counted_hours(series.hourly, series.calendar == "dates")
+        plot(
+            FigureRow([("", hours)], f"The counts of {name}").data(),
+            f"counted_hours.{upload.file.use}",
+        )
     bullet_list([*upload.content.warnings, *notes, *upload.content.understood])
 
 
-def editor(upload: Upload, kind: type[CountOptions], then: Then, chart: Then | None = None) -> None:
-    if upload.shown is None:
-        upload.shown = _first_rows(upload, kind)
-    sheets, columns, detected = upload.shown
-    if not (columns or upload.answers or len(sheets) > 1):
+def editor(
+    upload: Upload, kind: type[CountOptions], chart: Callable[[], None] | None = None
+) -> None:
+    sheets, columns, detected = upload.cache.once(
+        upload.file, "first rows as " + kind.__name__, lambda: _first_rows(upload, kind)
+    )
+    if not (columns or upload.file.answers or len(sheets) > 1):
         return
     table, beside = st.columns([2, 1]) if chart else (st.container(), st.container())
     with table:
@@ -82,7 +94,7 @@ def editor(upload: Upload, kind: type[CountOptions], then: Then, chart: Then | N
         st.caption(f"What each column holds. Change what is wrong.{more}", help=_ROLES_HELP)
         with st.container(horizontal=True, wrap=False, gap="xsmall"):
             for column in columns:
-                _column(upload, column, then)
+                _column(upload, column)
     if chart:
         with beside:
             chart()
@@ -92,19 +104,15 @@ def editor(upload: Upload, kind: type[CountOptions], then: Then, chart: Then | N
             if hasattr(kind, option) and option not in upload.questions and len(among) > 1:
                 found = among.get(detected.get(option, ""), "as detected")
                 with st.container(width=220):
-                    upload.picker(option, label, among, then, found)
+                    upload.picker(option, label, among, found)
         for option, (label, unset, about) in _TYPED.items():
-            tied = upload.tied(option, then)
-            st.text_input(label, None, placeholder=unset, help=about, width=170, **tied)
+            upload.text_box(option, label, placeholder=unset, help=about, width=170)
 
 
-def _column(upload: Upload, column: _Shown, then: Then) -> None:
-    def change(role: str) -> None:
-        roles = roles_in(upload.answers.get("roles")) | {column.name: role}
-        if role == column.proposed and role == "time":
-            del roles[column.name]
-        upload.questions.pop("count_column", None)
-        upload.answer("roles", then, roles_text(roles))
+def _column(upload: Upload, column: _Shown) -> None:
+    def change(state: PageState, role: str) -> PageState:
+        own = None if role == column.proposed == "time" else role
+        return files.with_role(state, own, column.name, upload.cache, upload.file.use)
 
     with st.container(width=_COLUMN_PX, gap="xxsmall"):
         st.selectbox(
@@ -112,7 +120,7 @@ def _column(upload: Upload, column: _Shown, then: Then) -> None:
             reading.ROLES,
             format_func=reading.ROLES.__getitem__,
             label_visibility="collapsed",
-            **bound(f"upload.{id(upload)}.role.{column.name}", column.role, change),
+            **bound(f"{upload.key}.role.{column.name}", column.role, change),
         )
         colour = "gray" if column.role == "ignore" else "primary"
         whole = plain(column.name) if len(column.name) > _NAME_LETTERS else None
@@ -133,7 +141,8 @@ def _first_rows(
 ) -> tuple[list[str], list[_Shown], dict[str, str]]:
     """The sheets, the columns and the other settings of the reading."""
     try:
-        sheets, proposal = shown_table(upload.data, kind(**upload.answers))
+        content = upload.cache.content(upload.file) or b""
+        sheets, proposal = shown_table(content, options_of(upload.file, kind))
     except InputError:  # already on show
         return [], [], {}
     if proposal is None:

@@ -1,25 +1,23 @@
-"""The road as the editor: what a gesture on the drawing does to the scenario."""
+"""The road as the editor, and as a film."""
 
-from typing import Literal
+from typing import Any
 
 import streamlit as st
 
-from dashboard.editing import placing
+from dashboard.editing.road import Gesture, with_gesture
+from dashboard.editing.state import PageState
 from dashboard.markup import asset
 from dashboard.markup.road_view import road_view
-from dashboard.ui import state
-from dashboard.ui.controls import acting, stored
+from dashboard.ui.controls import reporting
 from dashboard.ui.page_layout import PageLayout
-from scenarios.errors import InputError
+from dashboard.ui.session import current
 from scenarios.results.result import Result
 from scenarios.schema.checking import check
-from scenarios.schema.display import Display
-from scenarios.schema.editing import Changes, Draft, changed
 from scenarios.schema.scenario import PLACED
-from scenarios.schema.table import Table
 
+_KEY = "road_view"
 _component = st.components.v2.component(
-    "road_view",
+    _KEY,
     html='<div>\n<div class="lf-live"></div>\n</div>',
     css=str(asset("road.css")),
     js=str(asset("film.js") + asset("drag.js")),
@@ -27,54 +25,39 @@ _component = st.components.v2.component(
 )
 
 
-class Gesture(Table):
-    """As drag.js reports it. Places are in the reader's unit."""
-
-    kind: Literal["km", "min", "lane", "add", "remove"]
-    path: str | None = None
-    start: float = 0
-    end: float = 0
-    across: int = 0
-    track: int = 0
-
-
 def show_road_view(page: PageLayout, result: Result) -> None:
-    html = road_view(result, page.display)
+    html, turns = road_view(result, page.display), current().turns
     page.blocks.append(html)
-    # The turn makes the browser draw anew even after a gesture that changed nothing.
-    data = {"html": str(html), "turn": st.session_state.get("road_view_turn", 0)}
-    _component(data=data, key="road_view", on_gesture_change=acting(_apply))
 
+    def gesture(state: PageState, reported: Any) -> PageState:
+        if not (reported and reported.get("gesture")):
+            return state
+        turns[_KEY] = turns.get(_KEY, 0) + 1  # the browser draws anew, even if nothing changes
+        return with_gesture(state, check(Gesture, reported["gesture"]))
 
-def changes_by(gesture: Gesture, draft: Draft, display: Display) -> Changes:
-    path, unit = gesture.path or "", display.unit("km")
-    paths = [f"{table}.{number}" for table in PLACED for number in range(len(draft[table]))]
-    if path not in {"add": PLACED, "lane": ["", *paths]}.get(gesture.kind, paths):
-        raise InputError("That is no longer on the road.")
-    from_km, to_km = (
-        min(stored(place, unit), draft["road"]["length_km"])
-        for place in (gesture.start, gesture.end)
+    def moment(state: PageState, reported: Any) -> PageState:
+        if not (reported and reported.get("moment")):
+            return state
+        return state.with_view(moment_min=reported["moment"].get("minute"))
+
+    _component(
+        data={
+            "html": str(html),
+            "addresses": _addresses(page.state),
+            "moment": page.view.moment_min,
+            "turn": turns.get(_KEY, 0),
+        },
+        key=_KEY,
+        on_gesture_change=reporting(_KEY, gesture),
+        on_moment_change=reporting(_KEY, moment, is_a_step=False),
     )
-    match gesture.kind:
-        case "km":
-            return placing.moved(draft, path, from_km, to_km, gesture.across)
-        case "min":
-            return placing.retimed(draft, path, gesture.start, gesture.end)
-        case "lane":
-            return placing.lane_toggled(draft, gesture.track, from_km, gesture.path)
-        case "add":
-            return placing.added(draft, path)
-        case "remove":
-            return placing.removed(draft, path)
 
 
-def _apply() -> None:
-    session, reported = state.current(), st.session_state["road_view"].get("gesture")
-    if reported is None:
-        return
-    st.session_state["road_view_turn"] = st.session_state.get("road_view_turn", 0) + 1
-    changes = changes_by(check(Gesture, reported), session.draft, session.display)
-    if session.problem:  # the gesture may be what mends it
-        session.edit(changes)
-    else:  # an impossible move is refused, and the thing jumps back
-        session.use(changed(session.workspace.scenario, changes))
+def _addresses(state: PageState) -> dict[str, str]:
+    """Of what is drawn. A list with an item too many or too few is not the one on the road."""
+    return {
+        f"{table}.{number}": item
+        for table in PLACED
+        if table not in state.workspace.refused
+        for number, item in enumerate(state.items(table))
+    }

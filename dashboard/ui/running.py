@@ -9,7 +9,7 @@ from functools import lru_cache
 import streamlit as st
 
 from dashboard import server
-from dashboard.ui import state
+from dashboard.ui.session import current
 from scenarios.comparing.cluster import cluster
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.results.impacts import Progress
@@ -48,7 +48,7 @@ _small_result = lru_cache(maxsize=8)(run)
 
 
 def result_of(scenario: Scenario) -> Result:
-    opened = state.current().opened
+    opened = current().opened
     if opened is not None and opened.scenario == scenario:
         return opened
     if is_small(scenario):

@@ -7,13 +7,15 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from dashboard import server
+from dashboard.editing.state import PageState
 from dashboard.exports.offline import saved_view
 from dashboard.markup import asset
-from dashboard.ui import state
+from dashboard.ui.controls import bound, no_edit
 from dashboard.ui.page_layout import Download, PageLayout
+from dashboard.ui.session import current
 from scenarios.schema import links
 from scenarios.schema.files import to_toml
-from scenarios.schema.workspace import Workspace
+from scenarios.schema.workspace import NOTE_CHARACTERS, Workspace
 
 _BUTTON_CSS = """
 button { height: 2.5rem; width: 6rem; border: 0; border-radius: var(--st-button-radius);
@@ -38,18 +40,33 @@ def query_of(workspace: Workspace) -> dict[str, str]:
 
 def page_link(path: str, workspace: Workspace, label: str, **options: Any) -> None:
     """To another page, without loading anew."""
-    page = state.current().pages[path]
+    page = current().pages[path]
     st.page_link(page, label=label, query_params=query_of(workspace), **options)
 
 
 def copy_button(link: str) -> None:
     """Where a link would be cut on its way, the scenario file takes its place."""
     if links.is_too_long(link):
-        page = PageLayout(state.current().workspace, link)
+        page = PageLayout(current().state, link)
         file = _scenario_file(page)._replace(label="Save scenario")
         download_button(page, file, type="primary", help=links.TOO_LONG, key="instead_of_link")
     else:
         _copy_button(data={"link": link}, key="copy", width="content")
+
+
+def note_menu(state: PageState) -> None:
+    def write(state: PageState, note: str) -> PageState:
+        return state.with_parts(note=note.strip()[:NOTE_CHARACTERS])
+
+    about = "Write a note for those who open your link."
+    with st.popover("Note", type="tertiary", icon=":material/edit_note:", help=about, key="note"):
+        st.text_area(
+            "Your note, shown above the answer",
+            placeholder="What should your colleague look at?",
+            max_chars=NOTE_CHARACTERS,
+            width=320,
+            **bound("note.text", state.workspace.note, write),
+        )
 
 
 def share_menu(page: PageLayout) -> None:
@@ -60,10 +77,10 @@ def share_menu(page: PageLayout) -> None:
         Download(
             "This view, to open offline (HTML)",
             "-view.html",
-            lambda: saved_view(scenario.name, page.blocks, page.link),
+            lambda: saved_view(scenario.name, page.blocks, page.link, page.view.moment_min),
         ),
     ]
-    menu = st.popover("Download", key="downloads", on_change="rerun")
+    menu = st.popover("Download", key="downloads", on_change=no_edit())
     if not menu.open:
         return
     with menu:

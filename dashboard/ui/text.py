@@ -2,10 +2,8 @@
 
 import re
 
+from dashboard.wording import in_page_words
 from scenarios.schema.display import Display
-
-_KEY_IN_BRACKETS = re.compile(r" \([a-z]+(?:[._][a-z]+)+\)")
-_KILOMETRES = re.compile(r"(\d+(?:\.\d+)?) km\b(?!/)")
 
 
 def plain(text: str) -> str:
@@ -15,8 +13,4 @@ def plain(text: str) -> str:
 
 
 def for_the_page(message: str, display: Display) -> str:
-    """A message about the scenario, without the file's key names and in the reader's units."""
-    message = _KEY_IN_BRACKETS.sub("", message)
-    if display.us_units:
-        message = _KILOMETRES.sub(lambda found: display.length(float(found[1])), message)
-    return plain(message)
+    return plain(in_page_words(message, display))

@@ -1,83 +1,87 @@
-"""A traffic file on the page: read it, ask what is unclear, and take corrections."""
+"""A traffic file on the page: load it, ask what is unclear, and take corrections."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 import streamlit as st
 
-from dashboard.ui.controls import bound, file_input
-from dashboard.ui.text import plain
-from scenarios.errors import AmbiguousInputError, InputError
+from dashboard.editing import files
+from dashboard.editing.file_cache import Content, FileCache, Reading
+from dashboard.editing.state import PageState
+from dashboard.ui.controls import OnChange, acting, bound, file_input, remove_button
+from dashboard.ui.session import current
+from dashboard.ui.text import for_the_page, plain
+from scenarios.errors import AmbiguousInputError
+from scenarios.schema.workspace import FileUse, LoadedFile
 from scenarios.traffic import MAX_FILE_BYTES
 
-Content = TypeVar("Content")
 
-
-@dataclass
+@dataclass(frozen=True)
 class Upload(Generic[Content]):
-    name: str
-    data: bytes
-    reader: Callable[[bytes, dict[str, str]], Content]
-    answers: dict[str, str] = field(default_factory=dict)
-    questions: dict[str, AmbiguousInputError] = field(default_factory=dict)
-    content: Content | None = None
-    refusal: str = ""
-    shown: Any = None  # what the editor of the reading keeps between two readings
+    """A file with its reading, and the controls that correct it."""
 
-    def read(self) -> None:
-        self.content, self.refusal, self.shown = None, "", None
-        try:
-            with st.spinner("Reading the file…"):
-                self.content = self.reader(self.data, self.answers)
-        except AmbiguousInputError as question:
-            self.questions[question.option] = question
-            self.answers.pop(question.option, None)
-        except InputError as error:
-            self.refusal = str(error)
+    file: LoadedFile
+    cache: FileCache
+    reading: Reading[Content]
 
-    def show_questions(self, then: Callable[[], None]) -> None:
-        """Answered ones stay, so that an answer can be changed."""
+    @property
+    def content(self) -> Content | None:
+        return self.reading.content
+
+    @property
+    def key(self) -> str:
+        return f"upload.{self.file.use}.{self.file.digest}"
+
+    @property
+    def questions(self) -> dict[str, AmbiguousInputError]:
+        return self.cache.questions(self.file, self.reading)
+
+    def show_questions(self) -> None:
         for option, question in self.questions.items():
-            self.picker(option, plain(str(question)), question.choices, then, "Choose one")
-        if self.refusal:
-            st.error(plain(self.refusal), icon=":material/error:")
+            self.picker(option, plain(str(question)), question.choices, "Choose one")
+        if self.reading.refusal:
+            st.error(plain(self.reading.refusal), icon=":material/error:")
+        elif self.file.problem:
+            display = current().state.display
+            st.error(for_the_page(self.file.problem, display), icon=":material/error:")
 
     def picker(
-        self,
-        option: str,
-        label: str,
-        choices: Mapping[str, str],
-        then: Callable[[], None],
-        unset: str = "As detected",
+        self, option: str, label: str, choices: Mapping[str, str], unset: str = "As detected"
     ) -> None:
+        answer = self.file.answers.get(option)
+        # A widget remembers its choice by the label, so other choices need another key.
+        key = f"{self.key}.{option}:{hash(tuple(choices.values()))}"
         st.selectbox(
             label,
             list(choices),
             index=None,
             format_func=choices.__getitem__,
             placeholder=unset,
-            **self.tied(option, then),
+            **bound(key, answer if answer in choices else None, self.answering(option), True),
         )
 
-    def tied(self, option: str, then: Callable[[], None]) -> dict[str, Any]:
-        """The arguments that make a widget show an answer, and change it."""
-        answer = partial(self.answer, option, then)
-        return bound(f"upload.{id(self)}.{option}", self.answers.get(option), answer, True)
+    def text_box(self, option: str, label: str, **options: Any) -> None:
+        answer = self.file.answers.get(option)
+        tied = bound(f"{self.key}.{option}", answer, self.answering(option), clearable=True)
+        st.text_input(label, None, **options, **tied)
 
-    def answer(self, option: str, then: Callable[[], None], value: str | None) -> None:
-        self.answers.pop(option, None)
-        self.answers |= {option: value} if value else {}
-        self.read()
-        then()
+    def answering(self, option: str) -> OnChange:
+        return partial(files.answered, option=option, cache=self.cache, use=self.file.use)
 
 
 def traffic_file_uploader(
-    label: str, key: str, on_file: Callable[[str, bytes], object], about: str | None = None
+    label: str, use: FileUse, about: str, key: str = "", ramp: str = ""
 ) -> None:
     """Any type is taken, since a file is read by its content and counters have endless endings."""
-    file_input(label, key, on_file, help=about, max_upload_size=MAX_FILE_BYTES // 2**20)
+    load = partial(files.loaded, cache=current().files, use=use, ramp=ramp)
+    megabytes = MAX_FILE_BYTES // 2**20
+    file_input(label, f"{key}{ramp}file.{use}", load, help=about, max_upload_size=megabytes)
+
+
+def remove_file_button(file: LoadedFile) -> None:
+    remove_button("Remove the file", file.use, acting(PageState.with_file, file.use, None))
 
 
 def bullet_list(sentences: list[str]) -> None:

@@ -1,114 +1,80 @@
 """Choosing what to compare: a ready-made pair, or variants of one's own."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
-from dashboard.ui.controls import acting, bound
-from dashboard.ui.state import Session
+from dashboard.editing import variants as edits
+from dashboard.editing.state import VARIANTS, PageState
+from dashboard.ui.controls import acting, bound, link_box, remove_button
 from dashboard.ui.text import plain
 from scenarios.comparing import variants
-from scenarios.comparing.examples import Pair, ready_made
-from scenarios.errors import InputError
-from scenarios.schema.workspace import LABEL_CHARACTERS, Variant, Workspace
+from scenarios.comparing.examples import ready_made, ready_made_name
+from scenarios.schema.workspace import LABEL_CHARACTERS
 
 _OWN = "Your own"
-_ALL = "All variants"
+_ABOUT_ALL = (
+    "With all variants, the road's length, lanes and limit change in each. Any other setting in"
+    " which they differ stays different."
+)
 
 
-def in_force(session: Session) -> Workspace:
-    """Until there are variants, the first ready-made pair stands in."""
-    workspace = session.workspace
-    if workspace.variants:
-        return workspace
-    example = next(iter(ready_made(workspace.scenario).values()))()
-    return workspace.model_copy(update={"variants": example, "editing": None})
-
-
-def target(session: Session) -> None:
+def target(state: PageState) -> None:
     """For the top of the sidebar: which variants its controls change."""
-    workspace = session.workspace
-    if not workspace.variants:
+    workspace, items = state.workspace, state.items(VARIANTS)
+    if not items:
         return
-    numbers: dict[str, int | None] = {_ALL: None}
-    numbers |= {f"{n + 1}. {name} only": n for n, name in enumerate(variants.names(workspace))}
-    chosen = next((name for name, number in numbers.items() if number == workspace.editing), _ALL)
+    names = (f"{n}. {name} only" for n, name in enumerate(variants.names(workspace), 1))
+    labels = {VARIANTS: "All variants", **dict(zip(items, names, strict=True))}
+    chosen = dict(enumerate(items)).get(-1 if workspace.editing is None else workspace.editing)
     st.selectbox(
         "Changes below go to",
-        list(numbers),
-        help="With all variants, a setting in which they differ stays different.",
-        **bound(
-            f"editing:{'|'.join(numbers)}",
-            chosen,
-            lambda name: session.start_over(variants.editing(session.workspace, numbers[name])),
-        ),
+        list(labels),
+        format_func=labels.__getitem__,
+        help=_ABOUT_ALL,
+        **bound(f"editing:{hash(tuple(labels.items()))}", chosen or VARIANTS, edits.editing),
     )
 
 
-def choose(session: Session) -> None:
-    def change(action: Callable[..., Workspace], *args: object) -> None:
-        session.start_over(action(in_force(session), *args))
-
-    workspace = in_force(session)
-    _ready_made(session, workspace)
+def choose(state: PageState) -> None:
+    """`state` has the variants that are in force."""
+    pairs = [*ready_made(state.scenario), _OWN]
+    shown = ready_made_name(state.scenario, state.workspace.variants) or _OWN
+    tied = bound(f"comparison:{'|'.join(pairs)}", shown, edits.with_pair)
+    with st.container(key="examples"):
+        st.pills("Compare", pairs, required=True, label_visibility="collapsed", **tied)
     with st.container(horizontal=True, gap="xsmall", key="variants"):
-        for number, name in enumerate(variants.names(workspace)):
-            _card(workspace, number, name, change)
+        for item, name in zip(state.items(VARIANTS), variants.names(state.workspace), strict=True):
+            _card(state, item, name)
         with st.container(width=230):
-            st.text_input(
+            link_box(
                 "Add a variant from a link",
+                "variant_link",
+                edits.with_link,
                 placeholder="Paste a colleague's link",
                 label_visibility="collapsed",
                 icon=":material/add:",
-                **bound("variant_link", "", partial(change, variants.with_link)),
             )
 
 
-def _ready_made(session: Session, workspace: Workspace) -> None:
-    pairs = ready_made(workspace.scenario)
-
-    def is_shown(make: Callable[[], Pair]) -> bool:
-        with suppress(InputError):
-            return _unnamed(make()) == _unnamed(workspace.variants)
-        return False
-
-    def pick(name: str) -> None:
-        own = Variant(), Variant()
-        chosen = {"variants": own, "editing": 1}
-        if name != _OWN:
-            chosen = {"variants": pairs[name](), "editing": None}
-        session.start_over(session.workspace.model_copy(update=chosen))
-
-    shown = next((name for name, make in pairs.items() if is_shown(make)), _OWN)
-    tied = bound(f"comparison:{len(pairs)}", shown, pick)
-    with st.container(key="examples"):
-        st.pills("Compare", [*pairs, _OWN], required=True, label_visibility="collapsed", **tied)
-
-
-def _unnamed(pair: Pair) -> list[Variant]:
-    return [variant.model_copy(update={"label": ""}) for variant in pair]
-
-
-def _card(workspace: Workspace, number: int, label: str, change: Callable[..., None]) -> None:
-    is_edited = workspace.editing == number
+def _card(state: PageState, item: str, name: str) -> None:
+    is_edited = state.workspace.editing == state.number(item)
     with st.container(width=230, gap=None):
         st.text_input(
-            f"Name of variant {number + 1}",
+            f"Name of variant {state.number(item) + 1}",
             max_chars=LABEL_CHARACTERS,
             label_visibility="collapsed",
-            **bound(f"variant.{number}", label, partial(change, variants.renamed, number)),
+            **bound(item, name, partial(edits.renamed, variant=item)),
         )
         with st.container(horizontal=True, gap="small"):
             st.button(
                 "**Editing**" if is_edited else "Edit",
-                f"variant.{number}.edit",
-                f"The sidebar changes only {plain(label)}." + " Press to change all." * is_edited,
-                acting(change, variants.editing, None if is_edited else number),
+                f"{item}.edit",
+                f"The sidebar changes only {plain(name)}." + " Press to change all." * is_edited,
+                acting(edits.editing, VARIANTS if is_edited else item),
                 type="tertiary",
                 icon=":material/edit:" if is_edited else None,
             )
-            for text, action in (("Duplicate", variants.duplicated), ("Remove", variants.removed)):
-                on_click = acting(change, action, number)
-                st.button(text, f"variant.{number}.{text}", on_click=on_click, type="tertiary")
+            duplicate = acting(edits.duplicated, item)
+            st.button("Duplicate", f"{item}.duplicate", on_click=duplicate, type="tertiary")
+            remove_button("Remove", item, acting(edits.removed, item), icon=None)

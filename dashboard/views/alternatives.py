@@ -6,7 +6,7 @@ from dashboard.exports import alternatives as exports
 from dashboard.figures.alternatives import TITLE, cost_against_days
 from dashboard.markup import alternatives as pieces
 from dashboard.sidebar import count_file, job
-from dashboard.ui import running, sharing, state
+from dashboard.ui import running, sharing
 from dashboard.ui.page_layout import Download, PageLayout
 from scenarios.comparing import alternative_sentences as words
 from scenarios.comparing.alternatives import rank_alternatives
@@ -14,12 +14,12 @@ from scenarios.schema.workspace import Workspace
 
 
 def show(page: PageLayout) -> None:
-    session, scenario, display = state.current(), page.scenario, page.display
+    scenario, display = page.scenario, page.display
     if scenario.job is None:
         page.answer("Say how much work there is, and see the ways to do it.")
         page.text("Nights, between the peaks, weekends, more lanes for less time, or a detour.")
     top = st.container()
-    job.show(session)
+    job.show(page.state)
     if scenario.job is None:
         return
     with running.sweeper("Simulating each way from its first shift to its last…") as sweeper:
@@ -32,11 +32,11 @@ def show(page: PageLayout) -> None:
     }
     page.markup(pieces.table(ranking, display, links))
     page.aside(f"A way's name opens it as a scenario. {pieces.KEY}")
-    page.figures([(TITLE, cost_against_days(ranking, display))])
+    page.figures([(TITLE, cost_against_days(ranking, display))], "The ways to do the job")
     with st.container():
         page.warn(ranking.notes)
         if not scenario.has_counts:
-            count_file.file_box(session, "ways.")
+            count_file.file_box("ways.")
     page.heading("What is assumed")
     for sentence in words.assumptions(ranking, display):
         page.aside(sentence)

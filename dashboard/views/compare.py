@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from dashboard.editing.variants import in_force
 from dashboard.exports import comparison as exports
 from dashboard.figures import fields, series
 from dashboard.figures.compare import what_differs
@@ -11,7 +12,7 @@ from dashboard.figures.panels import QUANTITIES, differences, framed, panel, sca
 from dashboard.markup import compare as pieces
 from dashboard.markup.results import colour_key
 from dashboard.sidebar import trucks
-from dashboard.ui import sharing, state
+from dashboard.ui import sharing
 from dashboard.ui import variants as variant_controls
 from dashboard.ui.controls import view_choice
 from dashboard.ui.page_layout import Download, PageLayout, complain
@@ -45,18 +46,18 @@ def show(page: PageLayout) -> None:
 
 
 def _variants(page: PageLayout) -> None:
-    session, display = state.current(), page.display
+    state, display = in_force(page.state), page.display
     top = st.container()
-    variant_controls.choose(session)
+    variant_controls.choose(state)
     with top:
-        named = _those_that_fit(variant_controls.in_force(session))
+        named = _those_that_fit(state.workspace)
         if len(named) < 2:
             page.answer("Duplicate a variant or paste a link, to have two to compare.")
             return
         if not contrast.differences(list(named.values()), display):
             how = (
                 "Press Edit under one, and change it"
-                if session.workspace.editing is None
+                if state.workspace.editing is None
                 else "Change the one that you are editing"
             )
             page.answer(f"The variants are the same so far. {how} in the sidebar.")
@@ -76,7 +77,7 @@ def _variants(page: PageLayout) -> None:
     doubts = st.container()
     with st.container():
         page.warn(notes(comparison))
-    page.figures(what_differs(comparison, results, display))
+    page.figures(what_differs(comparison, results, display), "The variants compared")
     page.heading("What differs")
     page.markup(pieces.differences_table(comparison, display))
     page.heading("The whole road")
@@ -109,7 +110,7 @@ def _ask_for_trucks(page: PageLayout, scenarios: list[Scenario]) -> None:
     if len(closed) < 2 or len(set(map(len, closed))) > 1 or page.workspace.editing is not None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        trucks.share(state.current(), key="compare.", width=130)
+        trucks.share(key="compare.", width=130)
         st.caption("Trucks keep to the slow lanes, so their share can decide the side.")
 
 
@@ -139,12 +140,16 @@ def _pictures(page: PageLayout, named: Mapping[str, Result]) -> None:
     if view.comparison == "queue":
         queues = series.queue_lengths(labels, results, display)
         trips = series.trip_times(labels, results)
-        page.figures([("The queue", queues), ("The whole road, by time of setting out", trips)])
+        page.figures(
+            [("The queue", queues), ("The whole road, by time of setting out", trips)],
+            "Queue and trips",
+        )
         return
     if view.comparison == "shares":
         most = max(result.summary.road_capacity_veh_h for result in results)
         page.figures(
-            [(label, series.lane_shares(r.scenario, display, most)) for label, r in named.items()]
+            [(label, series.lane_shares(r.scenario, display, most)) for label, r in named.items()],
+            "How traffic shares the lanes",
         )
         return
     panels = [panel(result, lane, view.quantity, display, label) for label, result in named.items()]
@@ -154,5 +159,7 @@ def _pictures(page: PageLayout, named: Mapping[str, Result]) -> None:
     scale = scale_for(panels, view.quantity, display)
     if view.comparison == "difference":
         panels, scale = differences(panels, scale)
-    page.figures(fields.pictures(panels, scale, view.comparison == "surface"))
+    which = f"lane {lane}" if lane else "all lanes"
+    figures = fields.pictures(panels, scale, view.comparison == "surface")
+    page.figures(figures, f"{scale.title}: {which}", scale)
     page.markup(colour_key(scale))

@@ -1,16 +1,15 @@
 """The user's detector data: a corridor's day is replayed, and one station's curve is fitted."""
 
-from functools import partial
-
 import streamlit as st
 
 from dashboard.figures import theory
 from dashboard.markup import render
-from dashboard.ui import state
-from dashboard.ui.controls import acting
+from dashboard.ui.controls import changing
 from dashboard.ui.page_layout import PageLayout
 from dashboard.ui.reading import editor
-from dashboard.ui.uploads import Upload, bullet_list, traffic_file_uploader
+from dashboard.ui.session import current
+from dashboard.ui.text import plain
+from dashboard.ui.uploads import Upload, bullet_list, remove_file_button, traffic_file_uploader
 from dashboard.views import replay
 from scenarios.replay.calibration import Calibration, calibrate, changes_for
 from scenarios.replay.choosing import NoCorridorError
@@ -19,34 +18,42 @@ from scenarios.replay.options import ReplayOptions
 from scenarios.replay.reading import MeasuredDay, read_day
 from scenarios.schema.display import Display
 from scenarios.schema.editing import changed
-
-_WHY_NO_REPLAY = "why_no_replay"
+from scenarios.schema.workspace import LoadedFile
 
 
 def show(page: PageLayout) -> None:
-    session = state.current()
     label = "Detector data with times, counts and speeds, by lane if you have it (CSV or Excel)"
     about = (
         "Several stations with their positions give a replay of the day. One station gives the"
         " road's speed and capacity."
     )
-    traffic_file_uploader(label, "detector_file", partial(_load, session), about)
-    upload: Upload[MeasuredDay | Calibration] | None = session.uploads.get("detector")
-    if upload is None:
+    traffic_file_uploader(label, "detectors", about)
+    file = page.state.file("detectors")
+    if file is None:
         replay.show_sample(page)
         return
-    if upload.content is None:
-        page.text(f"About {upload.name}:")
-    upload.show_questions(lambda: None)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/description: {plain(file.name)}", width="content")
+        remove_file_button(file)
+    if current().files.content(file) is None:
+        page.answer(f"Load {file.name} again to see its replay or its fit.")
+        page.text(
+            "A link keeps the file's name and your corrections to its reading, but not the file."
+        )
+        return
+    with st.spinner("Reading the file…"):
+        upload, why_no_replay = _read(file)
+    page.subject = file.name
+    upload.show_questions()
     if isinstance(upload.content, MeasuredDay):
         replay.show_upload(page, upload, upload.content)
     elif upload.content:
-        _findings(page, session, upload.content)
-    if why := session.uploads.get(_WHY_NO_REPLAY):
-        page.aside(f"No replay: {why}")
-    page.heading(f"How {upload.name} was read")
+        _findings(page, upload.content)
+    if why_no_replay:
+        page.aside(f"No replay: {why_no_replay}")
+    page.heading(f"How {file.name} was read")
     replay.corrections(upload)
-    editor(upload, ReplayOptions, lambda: None)
+    editor(upload, ReplayOptions)
     if isinstance(upload.content, MeasuredDay):
         bullet_list(upload.content.report.understood)
     elif upload.content:
@@ -54,24 +61,18 @@ def show(page: PageLayout) -> None:
         bullet_list([*data.understood, *data.warnings, upload.content.fit.message])
 
 
-def _load(session: state.Session, name: str, content: bytes) -> None:
-    session.uploads["detector"] = Upload(name, content, partial(_read, session))
-    session.uploads["detector"].read()
+def _read(file: LoadedFile) -> tuple[Upload, str]:
+    """As a corridor's day, or else as one station, with the reason why it is no corridor."""
+    cache, why_no_replay = current().files, ""
+    if "positions" in file.answers or "station" not in file.answers:
+        day = cache.reading(file, read_day, ReplayOptions)
+        if not isinstance(day.error, NoCorridorError):
+            return Upload(file, cache, day), ""
+        why_no_replay = str(day.error)
+    return Upload(file, cache, cache.reading(file, calibrate, ReplayOptions)), why_no_replay
 
 
-def _read(
-    session: state.Session, data: bytes, answers: dict[str, str]
-) -> MeasuredDay | Calibration:
-    options, session.uploads[_WHY_NO_REPLAY] = ReplayOptions(**answers), ""
-    if options.positions or not options.station:
-        try:
-            return read_day(data, options)
-        except NoCorridorError as why:
-            session.uploads[_WHY_NO_REPLAY] = str(why)
-    return calibrate(data, options)
-
-
-def _findings(page: PageLayout, session: state.Session, calibration: Calibration) -> None:
+def _findings(page: PageLayout, calibration: Calibration) -> None:
     fit, display = calibration.fit, page.display
     speed = f"Free traffic runs at {display.amount(fit.free_speed_kmh, 'kmh')}"
     if fit.capacity_veh_h:
@@ -83,8 +84,11 @@ def _findings(page: PageLayout, session: state.Session, calibration: Calibration
         st.success("Your scenario and its link now use this fit.", icon=":material/check:")
     else:
         label = "Use this fit in my scenario" if fit.curve else "Use this speed in my scenario"
-        st.button(label, type="primary", on_click=acting(session.edit, changes))
-    page.figures(theory.fitted(calibration.data.points, fit, display))
+        st.button(label, type="primary", on_click=changing(changes))
+    page.figures(
+        theory.fitted(calibration.data.points, fit, display),
+        "Measured speeds, and the curve fitted to them",
+    )
     fits = {"All lanes": fit} | {f"Lane {lane}": one for lane, one in calibration.by_lane.items()}
     header = ["", "Free speed", "Capacity per lane", "Typical error", "On data left out"]
     page.markup(

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.figures import fields, theory
 from dashboard.figures.panels import lane_panels, scale_for
 from dashboard.markup.results import colour_key
-from dashboard.ui import running, state
+from dashboard.ui import running
 from dashboard.ui.controls import slider, view_choice
 from dashboard.ui.page_layout import PageLayout
 from dashboard.ui.sharing import page_link
@@ -25,6 +25,7 @@ _REDUCED = (
 
 def show(page: PageLayout) -> None:
     view_choice("topic", {name: label for name, (label, _) in _TOPICS.items()})
+    page.subject = "After Helbing and Greiner (1997)"
     _TOPICS[page.view.topic][1](page)
     page.aside(
         "D. Helbing and A. Greiner, “Modeling and simulation of multi-lane traffic flow”, 1997."
@@ -34,7 +35,9 @@ def show(page: PageLayout) -> None:
 
 def _figure_1(page: PageLayout) -> None:
     page.answer("The fuller a lane, the slower it moves.")
-    page.figures([("", theory.equilibrium_speed(paper.lane_curves(), page.display))])
+    page.figures(
+        [("", theory.equilibrium_speed(paper.lane_curves(), page.display))], "Speed against density"
+    )
     page.text(
         "Drivers keep their desired speed V₀ until the gap to the vehicle ahead allows only W. The"
         " paper draws its curve through data of the Dutch A9 but gives no formula, so this is the"
@@ -50,7 +53,10 @@ def _figure_1(page: PageLayout) -> None:
 
 def _figure_2(page: PageLayout) -> None:
     page.answer("Traffic has a pressure, which keeps drivers from packing tighter than a jam.")
-    page.figures([("", theory.pressure_slope(paper.lane_curves(), page.display))])
+    page.figures(
+        [("", theory.pressure_slope(paper.lane_curves(), page.display))],
+        "The slope of the traffic pressure",
+    )
     page.text(
         "The pressure P comes from the spread θ of the speeds. With the room s that each vehicle"
         " claims, its slope shoots up at the jam density, as in the paper. At middling densities"
@@ -69,7 +75,8 @@ def _experiment(page: PageLayout, scenario: Scenario) -> None:
         result = running.result_of(scenario)
     panels = lane_panels(result, "density", page.display)
     scale = scale_for(panels, "density", page.display)
-    page.figures(fields.pictures(panels, scale, as_surface=True))
+    surfaces = fields.pictures(panels, scale, as_surface=True)
+    page.figures(surfaces, scale.title, scale)
     page.markup(colour_key(scale, "Drag to turn the surfaces."))
     _open_link(page, scenario, "Open this in the simulator")
 
@@ -110,7 +117,7 @@ def _figure_3(page: PageLayout) -> None:
             r"{\rho_\text{queue}-\rho_\text{arriving}}<0"
         )
     with picture:
-        page.figures([("", theory.jam_front(front, display))])
+        page.figures([("", theory.jam_front(front, display))], "Why the jam moves backwards")
     page.text("It follows from the reduced model, which only says that no vehicle is lost:")
     st.latex(_REDUCED)
 
@@ -127,18 +134,20 @@ def _figure_4(page: PageLayout) -> None:
 
 
 def _speeds(page: PageLayout) -> None:
-    session, unit = state.current(), page.display.unit("veh_km")
+    unit = page.display.unit("veh_km")
     page.answer("As a road fills, speeds fall and draw together.")
     slider(
         "kinetic_density",
         f"Density per lane ({unit.label})",
         min(max(round(page.view.kinetic_density_veh_km * unit.per_metric), 2), 60),
-        lambda value: session.look(kinetic_density_veh_km=round(value / unit.per_metric, 2)),
+        lambda state, value: state.with_view(
+            kinetic_density_veh_km=round(value / unit.per_metric, 2)
+        ),
         min_value=2,
         max_value=60,
     )
     speeds = paper.speed_distributions(page.scenario, page.view.kinetic_density_veh_km)
-    page.figures([("", theory.speed_distributions(speeds, page.display))])
+    page.figures([("", theory.speed_distributions(speeds, page.display))], "The spread of speeds")
     page.text(
         "This is the level beneath all the rest, solved for the road and rules in the sidebar: how"
         " many drivers go at each speed, as they speed up, brake, pass and change lane. The paper"
@@ -167,7 +176,7 @@ def _waves(page: PageLayout) -> None:
         if bands
         else "On this road, small disturbances die away at every density."
     )
-    page.figures([("", theory.unstable_band(waves, page.display))])
+    page.figures([("", theory.unstable_band(waves, page.display))], "Where stop-and-go waves grow")
     page.text(
         "In the full model, drivers take time to adapt. Where speed falls steeply with density,"
         " they brake late and too hard, and a ripple becomes a jam. The shaded band is where"

@@ -2,33 +2,37 @@
 
 import streamlit as st
 
+from dashboard.editing.times import job_on_stored_day
 from dashboard.exports import permit
 from dashboard.figures import plan as figures
 from dashboard.markup import plan as pieces
 from dashboard.sidebar import count_file
-from dashboard.ui import running, sharing, state
+from dashboard.ui import running, sharing
 from dashboard.ui.controls import setting
-from dashboard.ui.job import follow_stored_day, question
+from dashboard.ui.job import question
 from dashboard.ui.page_layout import Download, PageLayout
+from dashboard.ui.session import Request, current
 from scenarios.planning import planner
 from scenarios.planning import sentences as words
 from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.windows import PlannedJob
 from scenarios.schema.display import duration
-from scenarios.schema.workspace import Workspace
+from scenarios.schema.workspace import View, Workspace
 
 _LAST_PLAN = "last_plan"
 
 
 def show(page: PageLayout) -> None:
-    session, scenario, display = state.current(), page.scenario, page.display
-    if follow_stored_day(session):
-        st.rerun()
+    scenario, display = page.scenario, page.display
+    if page.view.day != View().day:
+        current().carry_out(Request(job_on_stored_day, history="amend"))
+        if current().state is not page.state:
+            st.rerun()
     # Opening a menu or changing the units reruns the page, but changes no plan.
     plan: planner.Plan | None = st.session_state.get(_LAST_PLAN)
     plan = plan if plan and plan.job.scenario == scenario else None
     job = plan.job if plan else PlannedJob(scenario)
-    question(session, job)
+    question(page.state, job)
     # The answer to the question comes first; the rest of the week takes some seconds.
     result = running.result_of(scenario)
     with running.sweeper("Simulating your window…") as sweeper:
@@ -41,7 +45,7 @@ def show(page: PageLayout) -> None:
     with st.container():
         page.warn(job.notes)
         if not scenario.has_counts:
-            count_file.file_box(session, "plan.")
+            count_file.file_box("plan.")
     with running.sweeper("Simulating the job at each hour of the week…") as sweeper:
         plan = plan or planner.plan_around(estimator, own, result, sweeper, quick=True)
     st.session_state[_LAST_PLAN] = plan
@@ -50,7 +54,8 @@ def show(page: PageLayout) -> None:
         odds = words.odds_sentence(job, own.window)
         page.text(f"{odds} {words.alternatives(plan, display)}")
         _permit(page, plan)
-    page.figures([(chart.title, figures.figure(chart)) for chart in figures.charts(plan, display)])
+    charts = [(chart.title, figures.figure(chart)) for chart in figures.charts(plan, display)]
+    page.figures(charts, f"The closure on {own_row[0]}")
     _week(page, plan)
 
 

@@ -4,11 +4,12 @@ from functools import cache
 
 import streamlit as st
 
+from dashboard.editing.state import PageState
 from dashboard.figures import replay as figures
 from dashboard.markup import render
 from dashboard.markup.results import colour_key
-from dashboard.ui import running, sharing, state
-from dashboard.ui.controls import acting, view_choice
+from dashboard.ui import running, sharing
+from dashboard.ui.controls import acting, view_choice, view_switch
 from dashboard.ui.page_layout import Download, PageLayout
 from dashboard.ui.text import plain
 from dashboard.ui.uploads import Upload
@@ -41,16 +42,19 @@ def show_sample(page: PageLayout) -> None:
     )
     with st.spinner("Replaying the sample day…"):
         day = _sample()
+    page.subject = "A made-up sample day"
     _show(page, day, "Made-up")
     page.downloads.append(Download("The sample day (CSV)", "-sample-day.csv", sample.sample_file))
 
 
 def show_upload(page: PageLayout, upload: Upload, measured: MeasuredDay) -> None:
-    kept = state.current().uploads
-    if "replay" not in kept or kept["replay"].day is not measured:
+    def build() -> Replay:
         with running.progress_bar("Building the road and simulating its day…") as progress:
-            kept["replay"] = replay(measured, upload.name, progress)
-    _show(page, kept["replay"], "Measured", upload)
+            return replay(measured, upload.file.name, progress)
+
+    with st.container():
+        day = upload.cache.once(upload.file, ("replay", upload.file.name), build)
+    _show(page, day, "Measured", upload)
 
 
 def corrections(upload: Upload) -> None:
@@ -68,26 +72,28 @@ def corrections(upload: Upload) -> None:
             ),
             "station": ("Fit one station instead", _named(day.stations), "Choose one"),
         }
-    elif (station := upload.answers.get("station")) and "station" not in upload.questions:
-        st.button("Back to the replay", on_click=upload.answer, args=("station", _stay, None))
+    elif (station := upload.file.answers.get("station")) and "station" not in upload.questions:
+        st.button("Back to the replay", on_click=acting(upload.answering("station"), None))
         st.caption(plain(f"The fit is that of {station}."))
     typed = (
-        list(_TYPED) if day or upload.refusal else ["positions"] * ("station" in upload.questions)
+        list(_TYPED)
+        if day or upload.reading.refusal
+        else ["positions"] * ("station" in upload.questions)
     )
     with st.container(horizontal=True):
         for option, (label, among, found) in choices.items():
             if len(among) > 1:
                 with st.container(width=220):
-                    upload.picker(option, label, among, _stay, found)
+                    upload.picker(option, label, among, found)
         for option in typed:
             is_needless = (
                 day
-                and option not in upload.answers
+                and option not in upload.file.answers
                 and (option == "positions" or (option == "lanes" and day.corridor.is_by_lane))
             )
             if not is_needless and option not in upload.questions:
                 label, about = _TYPED[option]
-                st.text_input(label, None, help=about, width=220, **upload.tied(option, _stay))
+                upload.text_box(option, label, help=about, width=220)
 
 
 @cache
@@ -100,8 +106,9 @@ def _show(page: PageLayout, day: Replay, given: str, upload: Upload | None = Non
     page.answer(report.answer(day))
     view_choice("picture", _PICTURES, picture)
     pictures, scale = figures.speed_pictures(day, display, picture == "surface", given)
-    page.figures(pictures)
-    page.markup(colour_key(scale, "Traffic goes from the bottom to the top." * (picture == "map")))
+    hint = "Traffic goes from the bottom to the top." * (picture == "map")
+    page.figures(pictures, scale.title, scale)
+    page.markup(colour_key(scale, hint))
     _offer(page, day)
     page.warn(report.warnings(day))
     if bottlenecks := day.layout.bottlenecks:
@@ -114,13 +121,13 @@ def _show(page: PageLayout, day: Replay, given: str, upload: Upload | None = Non
     if day.corridor.is_by_lane:
         title = f"Lane shares: {given.lower()} dots, simulated lines"
         charts.append((title, figures.lane_use(day, display)))
-    page.figures(charts)
+    page.figures(charts, "How well the replay matches")
     scores = report.scores(day)
     columns = zip(*map(report.figures, scores.values()), strict=True)
     _table(page, ["", *scores], [[name, *row] for name, row in zip(_SCORES, columns, strict=True)])
     if upload and not day.left_out_score and len(day.corridor.km) > 2:
-        test = ("leave_out", _stay, EVERY_THIRD)
-        st.button("Test it: build without every third station", on_click=upload.answer, args=test)
+        test = acting(upload.answering("leave_out"), EVERY_THIRD)
+        st.button("Test it: build without every third station", on_click=test)
     for origin, text in report.origins(day, display).items():
         page.text(f"{origin}: {text}")
     page.downloads += [
@@ -133,12 +140,17 @@ def _offer(page: PageLayout, day: Replay) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(horizontal=True, vertical_alignment="center", width="content")
         is_blocked = any(one.is_passing for one in day.layout.bottlenecks)
-        with_blockages = is_blocked and st.checkbox("With that day's blockages")
-        with_job = st.checkbox("With a lane closure to plan", True)
-    road = road_to_use(day, with_blockages, with_job)
+        if is_blocked:
+            view_switch("with_blockages", st.checkbox)
+        view_switch("with_job", st.checkbox)
+
+    def use(state: PageState) -> PageState:
+        road = road_to_use(day, state.view.with_blockages, state.view.with_job)
+        return state.replaced(road, in_all_variants=True)
+
     with button:
-        if road != page.scenario:
-            st.button("Use this road", type="primary", on_click=acting(state.current().use, road))
+        if road_to_use(day, page.view.with_blockages, page.view.with_job) != page.scenario:
+            st.button("Use this road", type="primary", on_click=acting(use))
             return
         st.markdown(":green[:material/check: This road is now your scenario.]")
         for path, label in {"": "Simulate it", "plan": "Plan a closure on it"}.items():
@@ -152,7 +164,3 @@ def _table(page: PageLayout, header: list[str], rows: list[list[str]]) -> None:
 
 def _named(names: list[str]) -> dict[str, str]:
     return {name: name for name in names}
-
-
-def _stay() -> None:
-    """A correction changes nothing but the reading."""

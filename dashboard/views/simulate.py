@@ -1,14 +1,15 @@
 """One scenario: the answer, the road and the pictures."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from dashboard.exports import tables
 from dashboard.figures import fields, series
-from dashboard.figures.panels import QUANTITIES, Panel, framed, lane_panels, scale_for
+from dashboard.figures.panels import QUANTITIES, Panel, Scale, framed, lane_panels, scale_for
 from dashboard.markup.results import colour_key, jobs_table, measures_table
 from dashboard.measures import headline_measures, rates_sentence
-from dashboard.ui import state
-from dashboard.ui.controls import acting, bound, fold, view_choice
+from dashboard.ui.controls import changing, fold, view_choice, view_switch
 from dashboard.ui.page_layout import Download, PageLayout
 from dashboard.ui.road_view import show_road_view
 from dashboard.ui.running import result_of
@@ -27,7 +28,10 @@ from scenarios.timeline.expand import open_capacity_veh_h
 
 _PICTURES = {"map": "Map", "surface": "3D", "queue": "Queue and trips"}
 _TAGLINE = "Laneflow shows where a motorway lane closure makes a queue, and what it costs."
-_HINTS = {"map": "Traffic runs upwards. Click to see that moment.", "surface": "Drag to turn."}
+_HINTS = {
+    "map": "On a map, traffic runs upwards: click to see that moment. Drag a surface to turn it.",
+    "surface": "Drag to turn.",
+}
 _COLUMNS = {"density": "density_veh_km", "speed": "speed_kmh", "flow": "flow_veh_h"}
 
 
@@ -52,9 +56,11 @@ def show(page: PageLayout) -> None:
         page.warn(result.summary.warnings)
         _offer_more_capacity(result)
         _offer_a_longer_run(result)
-    _pictures(page, result)  # first, since they take the browser longest
+    add_surfaces = _pictures(page, result)  # first, since they take the browser longest
     with road:
         show_road_view(page, result)
+    if add_surfaces:
+        add_surfaces()
 
     if result.scenario.is_obstructed:
         page.aside(rates_sentence(result.scenario.cost))
@@ -79,7 +85,7 @@ def _offer_more_capacity(result: Result) -> None:
     if open_capacity_veh_h(result.scenario) < peak_veh_h <= enough * road.lanes:
         st.button(
             f"Raise the open road's capacity to {enough:,.0f} vehicles/h per lane",
-            on_click=acting(state.current().edit, {"road.lane_capacity_veh_h": enough}),
+            on_click=changing({"road.lane_capacity_veh_h": enough}),
         )
 
 
@@ -90,11 +96,12 @@ def _offer_a_longer_run(result: Result) -> None:
     if more_min and result.is_whole and result.series.queue_km[-1] and not scenario.road.ring:
         st.button(
             f"Run {duration(more_min)} longer",
-            on_click=acting(state.current().edit, {"duration_min": run_min + more_min}),
+            on_click=changing({"duration_min": run_min + more_min}),
         )
 
 
-def _pictures(page: PageLayout, result: Result) -> None:
+def _pictures(page: PageLayout, result: Result) -> Callable[[], None] | None:
+    """Beside maps go their surfaces. What draws those is returned, to be called last."""
     view, display, scenario = page.view, page.display, page.scenario
     picture = "map" if view.picture == "above" else view.picture  # that one is always shown
     with_detectors = scenario.detector or picture == "detectors"
@@ -111,18 +118,40 @@ def _pictures(page: PageLayout, result: Result) -> None:
         with choices:
             frame = _chosen_frame(page, result)
         queue, trips = (series.framed(chart, result, frame) for chart in (queue, trips))
-        page.figures([("The queue", queue), ("The whole road, by time of setting out", trips)])
-        return
+        page.figures(
+            [("The queue", queue), ("The whole road, by time of setting out", trips)],
+            "Queue and trips",
+        )
+        return None
+    add_surfaces = None
     if picture == "detectors":
         _detectors(page, result)
     else:
         with choices:
             panels = _chosen_panels(page, result)
         scale = scale_for(panels, view.quantity, display)
-        page.figures(fields.pictures(panels, scale, picture == "surface"))
+        if picture == "surface":
+            page.figures(fields.pictures(panels, scale, as_surface=True), scale.title, scale)
+        else:
+            add_surfaces = _maps(page, panels, scale)
         page.markup(colour_key(scale, _HINTS[picture]))
     with choices:
         view_choice("quantity", QUANTITIES)
+    return add_surfaces
+
+
+def _maps(page: PageLayout, panels: list[Panel], scale: Scale) -> Callable[[], None]:
+    with st.container(horizontal=True, key="pictures"):
+        with st.container():
+            page.figures(fields.pictures(panels, scale, as_surface=False), scale.title, scale)
+        beside = page.keep_place()
+
+    def add_surfaces() -> None:
+        surfaces = fields.pictures(panels, scale, as_surface=True, height=fields.MAP_HEIGHT)
+        with beside:
+            page.figures(surfaces, scale.title, scale, can_wait=True)
+
+    return add_surfaces
 
 
 def _chosen_panels(page: PageLayout, result: Result) -> list[Panel]:
@@ -136,9 +165,7 @@ def _chosen_panels(page: PageLayout, result: Result) -> list[Panel]:
 def _chosen_frame(page: PageLayout, result: Result) -> tuple[float, float]:
     frame, whole = frame_min(result), (0, result.period.length_min)
     if frame != whole:
-        session = state.current()
-        tied = bound("view.whole_run", page.view.whole_run, lambda on: session.look(whole_run=on))
-        st.toggle("Whole run", help="Otherwise, only the hours of the queue.", **tied)
+        view_switch("whole_run")
     return whole if page.view.whole_run else frame
 
 
@@ -154,5 +181,6 @@ def _detectors(page: PageLayout, result: Result) -> None:
                 series.detector_readings(rows, result, column, display),
             )
             for km, rows in readings(result).groupby("position_km")
-        ]
+        ],
+        f"{QUANTITIES[page.view.quantity]} at the detectors",
     )

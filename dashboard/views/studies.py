@@ -23,7 +23,7 @@ def show(page: PageLayout) -> None:
     with running.sweeper("Running the study on your road…") as sweeper:
         findings = study.run(page.scenario, sweeper, page.display)
     page.answer(findings.answer)
-    page.figures(pictures(name, findings.rows, page.scenario, page.display))
+    page.figures(pictures(name, findings.rows, page.scenario, page.display), _LABELS[name])
     page.aside(study.method)
     page.downloads += [
         Download(

@@ -1,9 +1,11 @@
 """Ready-made comparisons, each made for the scenario at hand."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
+from scenarios.errors import InputError
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.differences import changes_between
 from scenarios.schema.editing import to_draft
@@ -40,6 +42,16 @@ def ready_made(scenario: Scenario) -> dict[str, Callable[[], Pair]]:
         "American or autobahn": _pair("policy", "american", "autobahn"),
         "Reduced or full model": _pair("model", "reduced", "full"),
     }
+
+
+def ready_made_name(scenario: Scenario, variants: Pair) -> str | None:
+    """Which of them these variants are, whatever they have been called."""
+    unnamed = tuple(variant.model_copy(update={"label": ""}) for variant in variants)
+    for name, make in ready_made(scenario).items():
+        with suppress(InputError):
+            if unnamed and make() == unnamed:
+                return name
+    return None
 
 
 def _pair(path: str, *values: str) -> Callable[[], Pair]:

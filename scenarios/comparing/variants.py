@@ -4,11 +4,13 @@ Each is kept as its differences from the workspace's scenario, so that a link st
 change to a shared setting reaches all.
 """
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from itertools import count
 from typing import Any
 
+from scenarios.comparing.examples import ready_made, ready_made_name
 from scenarios.comparing.naming import names_by_difference
 from scenarios.errors import InputError
 from scenarios.planning.windows import PlannedJob
@@ -21,6 +23,10 @@ from scenarios.schema.workspace import LABEL_CHARACTERS, Variant, View, Workspac
 from scenarios.timeline.adjusting import scaled_traffic
 
 UNTITLED = Scenario.model_fields["name"].default
+_CHOICE = re.compile(
+    r"model|policy|(rules|parameters|grid|cost)\..+|road\.truck_overtaking_ban"
+    r"|closure\.\d+\.(side|lanes|lane_numbers|merge)"
+)
 
 
 def scenario_of(base: Scenario, variant: Variant) -> Scenario:
@@ -155,6 +161,42 @@ def edited(workspace: Workspace, scenario: Scenario) -> Workspace:
             else:
                 variants[number] = _variant(variant.label, scenario_of(base, variant), scenario)
     return workspace.model_copy(update={"scenario": scenario, "variants": tuple(variants)})
+
+
+def edited_alike(
+    before: Workspace, after: Workspace, edit: Callable[[Scenario], Scenario]
+) -> Workspace:
+    """`after`, in which an edit has also reached the variants that had a value of their own."""
+    variants = list(after.variants)
+    for number, variant in enumerate(before.variants):
+        with suppress(InputError):
+            wanted = edit(scenario_of(before.scenario, variant))
+            if not _gives(after.scenario, variants[number], wanted):
+                variants[number] = _variant(variant.label, wanted, after.scenario)
+    return after.model_copy(update={"variants": tuple(variants)})
+
+
+def on_another_road(workspace: Workspace, scenario: Scenario) -> Workspace:
+    """All variants on this scenario. Each keeps the choices that do not depend on the road."""
+    variants = tuple(
+        variant.model_copy(
+            update={"changes": {p: v for p, v in variant.changes.items() if _CHOICE.fullmatch(p)}}
+        )
+        for variant in workspace.variants
+    )
+    if name := ready_made_name(workspace.scenario, workspace.variants):
+        with suppress(InputError, KeyError):
+            pair = zip(variants, ready_made(scenario)[name](), strict=True)
+            variants = tuple(new.model_copy(update={"label": old.label}) for old, new in pair)
+    return workspace.model_copy(
+        update={"scenario": scenario, "variants": variants, "editing": None}
+    )
+
+
+def _gives(base: Scenario, variant: Variant, wanted: Scenario) -> bool:
+    with suppress(InputError):
+        return scenario_of(base, variant) == wanted
+    return False
 
 
 def _variant(label: str, scenario: Scenario, base: Scenario) -> Variant:

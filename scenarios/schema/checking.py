@@ -36,6 +36,16 @@ def check_scenario(data: Any) -> Scenario:
     return check(Scenario, data)
 
 
+def is_right_in_kind(data: Any) -> bool:
+    """Whether each setting of a scenario has a value of its kind, even if they do not agree."""
+    try:
+        Scenario.model_validate(data)
+    except ValidationError as failure:
+        rules = ("value_error", "less_than_equal", "greater_than_equal")
+        return all(error["type"] in rules for error in failure.errors())
+    return True
+
+
 def check_format(version: Any, what: str) -> None:
     if isinstance(version, int) and version > FORMAT:
         raise InputError(

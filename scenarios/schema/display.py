@@ -23,6 +23,14 @@ class Unit(NamedTuple):
     label: str
     per_metric: float = 1.0
 
+    def shown(self, metric: float) -> float:
+        """For a control: a converted value has as many decimals as make sense."""
+        value = metric * self.per_metric
+        return round(value, 6 if self.per_metric in (1, 100) else 2 if abs(value) < 30 else 1)
+
+    def stored(self, shown: float) -> float:
+        return round(shown / self.per_metric, 6)
+
 
 # By the ending of a name, longest first: the metric unit, and the US one if that differs.
 _UNITS = {

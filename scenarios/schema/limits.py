@@ -9,6 +9,7 @@ ITEMS = 100  # sections, closures, on-ramps, off-ramps, zones or detectors, each
 DEMAND_STEPS = 32_000  # on the road and its ramps together: a day of 5 minutes at 50 junctions
 CELL_UPDATES = 2e9  # cells × lanes × time steps
 OUTPUT_VALUES = 12e6  # cells × lanes × output times
+DAILY_VEHICLES = 500_000
 VARIANTS = 12
 SWEEP_RUNS = 2000
 SWEEP_UPDATES = 1e11

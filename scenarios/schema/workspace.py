@@ -1,4 +1,4 @@
-"""All that a link holds: a scenario, its variants, and how they are shown."""
+"""All that a link holds: a scenario, its variants, how they are shown, and what else was typed."""
 
 from typing import Any, Literal
 
@@ -7,7 +7,10 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.table import HOURS_PER_WEEK, Table, number, option
 
 StudyName = Literal["on-ramp", "closure-side", "policy", "stay-in-lane"]
+FileUse = Literal["counts", "ramp", "detectors"]
 LABEL_CHARACTERS = 60
+NOTE_CHARACTERS = 1000
+FILE_NAME_CHARACTERS = 255
 
 
 class Variant(Table):
@@ -39,6 +42,52 @@ class View(Table):
         "Topic", "figure-3"
     )
     kinetic_density_veh_km: float = number("Density per lane", 1, 100, 15.0)
+    # The x, y and z of the eye, of the point that it looks at, and of the direction that is up.
+    camera: tuple[float, ...] | None = option("3D viewpoint", None, min_length=9, max_length=9)
+    # In the minutes of the figures' time axis. Without one, the film plays.
+    moment_min: float | None = number("Moment of the film", -1e9, 1e9, None)
+    picked: dict[str, int] = option("Item on show, of each long list", {}, max_length=20)
+    with_blockages: bool = option("With that day's blockages", False)
+    with_job: bool = option("With a lane closure to plan", True)
+
+
+class LoadedFile(Table):
+    """A traffic file and how it is read. Its content is not kept."""
+
+    use: FileUse = option("Use", ...)
+    name: str = option("Name", ..., max_length=FILE_NAME_CHARACTERS)
+    digest: str = option("Checksum of the content", ..., max_length=64)
+    answers: dict[str, str] = option("Corrections to the reading", {}, max_length=30)
+    series: int = number("Station and direction", 0, 1e6, 0)
+    ramp: int = number("Its on-ramp", 0, limits.ITEMS - 1, 0)
+    # What its road or ramp calls its counts. Once that changes, the file is no longer on show.
+    counts_name: str = option("Name of the counts", "", max_length=200)
+    truck_share: float | None = number("Trucks that came with the counts", 0, 1, None)
+    problem: str = option("Why the scenario cannot take it", "")
+
+
+class DailyTotal(Table):
+    """The AADT as it was last typed."""
+
+    vehicles: int = number(
+        "AADT, both directions",
+        0,
+        limits.DAILY_VEHICLES,
+        60_000,
+        "Annual average daily traffic: all days of the week, both directions together.",
+    )
+    direction_share: float = number(
+        "Share in this direction", 0.01, 1, 0.5, "100 if your total is for one direction."
+    )
+    month_factor: float | None = number(
+        "Factor for the month",
+        0.3,
+        3,
+        None,
+        "The month's traffic over the year's mean, if your agency has its own table.",
+    )
+    shape: str = option("Kind of road", "urban-two-peaks", max_length=40)
+    ramp_shape: str = option("Kind of road, for ramps", "urban-two-peaks", max_length=40)
 
 
 class Workspace(Table):
@@ -47,3 +96,8 @@ class Workspace(Table):
     # The variant that edits go to, which is then the scenario itself. None: they go to all.
     editing: int | None = number("Variant in the sidebar", 0, limits.VARIANTS - 1, None)
     view: View = option("View", View())
+    note: str = option("Note", "", "It is shown above the answer.", max_length=NOTE_CHARACTERS)
+    # What the controls show, but the scenario cannot take until something else changes.
+    refused: dict[str, Any] = option("Refused changes", {}, max_length=10_000)
+    files: tuple[LoadedFile, ...] = option("Files", (), max_length=3)
+    aadt: DailyTotal = option("Daily total", DailyTotal())

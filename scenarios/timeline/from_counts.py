@@ -145,12 +145,17 @@ def with_counts(
         week_shares = [share for each in clock.DAYS for share in series.truck_shares(each)]
         hours = from_midnight_on(series.truck_shares(day), week_shares)
         more |= _trucks(round(series.truck_share, 3), hours, week_shares, scenario)
-        notes.append(
-            f"The truck share of {series.truck_share:.1%} comes from the file. Hour by hour it runs"
-            f" from {min(week_shares):.0%} to {max(week_shares):.0%}."
-        )
+        notes.append(trucks_note(series))
     hours_veh_h = from_midnight_on(traffic.veh_h, week.veh_h)
     return with_hours(draft, hours_veh_h, week.veh_h, f"{name}, {day_label(day)}", more), notes
+
+
+def trucks_note(series: CountSeries) -> str:
+    shares = [share for day in clock.DAYS for share in series.truck_shares(day)]
+    return (
+        f"The truck share of {series.truck_share:.1%} comes from the file. Hour by hour it runs"
+        f" from {min(shares):.0%} to {max(shares):.0%}."
+    )
 
 
 def with_aadt(draft: Draft, aadt: Aadt) -> Scenario:

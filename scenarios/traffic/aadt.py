@@ -11,8 +11,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from scenarios.errors import InputError
+from scenarios.schema.limits import DAILY_VEHICLES
 from scenarios.traffic.report import check_choice
-from scenarios.traffic.shapes import DAY_SHAPES, MAX_DAILY_TOTAL
+from scenarios.traffic.shapes import DAY_SHAPES
 
 # Against a Monday, and against January; first in towns, then in the country.
 _DAYS = {
@@ -43,8 +44,8 @@ class Aadt:
 
     def __post_init__(self) -> None:
         check_choice("The day shape", self.shape, DAY_SHAPES)
-        if not 0 <= self.vehicles <= MAX_DAILY_TOTAL:
-            raise InputError(f"The daily total must be between 0 and {MAX_DAILY_TOTAL:,} vehicles.")
+        if not 0 <= self.vehicles <= DAILY_VEHICLES:
+            raise InputError(f"The daily total must be between 0 and {DAILY_VEHICLES:,} vehicles.")
 
     @property
     def name(self) -> str:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-MAX_DAILY_TOTAL = 500_000
-
 
 @dataclass(frozen=True)
 class DayShape:

@@ -187,8 +187,9 @@ class Visitor:
         return metrics.all_inner_texts()
 
     def expect_plots(self, *kinds):
+        """Without the surfaces that come later, beside the maps."""
         self.page.wait_for_function(
-            """kinds => [...document.querySelectorAll('.js-plotly-plot')]
+            """kinds => [...document.querySelectorAll(':not([data-waits]) > * > .js-plotly-plot')]
               .map(plot => plot._fullData?.[0].type).join() == kinds""",
             arg=",".join(kinds),
         )

@@ -8,6 +8,7 @@ import pytest
 from dashboard.exports import permit
 from dashboard.exports.offline import saved_view
 from dashboard.figures import series
+from dashboard.figures.rows import FigureRow
 from dashboard.markup.plan import allowed_hours
 from scenarios.comparing.sweeps import Sweeper
 from scenarios.planning.chart import Allowed
@@ -60,4 +61,6 @@ def test_the_workbook_holds_no_formula(plan):
 
 def test_a_saved_view_keeps_names_as_text():
     figure = series.queue_lengths([NAME, "B"], [run(RUSH)] * 2, Display())
-    assert '<img src="x">' not in saved_view(NAME, [[(NAME, figure)]], LINK).decode()
+    assert (
+        '<img src="x">' not in saved_view(NAME, [FigureRow([(NAME, figure)], NAME)], LINK).decode()
+    )

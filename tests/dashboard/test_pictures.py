@@ -14,14 +14,12 @@ from dashboard.markup.compare import measures
 from dashboard.markup.film import film, vehicles_per_dot
 from dashboard.markup.road import road_drawing
 from dashboard.markup.road_view import road_view
-from dashboard.ui.road_view import Gesture, changes_by
 from scenarios.comparing.comparison import Comparison, entry_of
-from scenarios.errors import InputError
 from scenarios.results.headline import headline
 from scenarios.results.running import run
 from scenarios.results.virtual_detectors import readings
 from scenarios.schema.display import Display
-from scenarios.schema.editing import changed, to_draft
+from scenarios.schema.editing import changed
 from scenarios.schema.files import PRESETS, preset
 from tests.roads import RUSH, road
 
@@ -106,11 +104,6 @@ def test_a_chart_of_six_lanes_has_four_lines():
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_moving_road_is_light(name):
     assert len(road_view(run(preset(name)), METRIC)) < 170_000
-
-
-def test_a_gesture_on_something_that_has_gone_is_refused():
-    with pytest.raises(InputError, match="no longer"):
-        changes_by(Gesture(kind="remove", path="closure.1"), to_draft(RUSH), METRIC)
 
 
 def test_a_jam_on_show_is_not_called_no_queue_because_the_closure_did_not_cause_it():

@@ -4,16 +4,19 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from dashboard.editing import placing
-from scenarios.schema.editing import changed, to_draft
+from dashboard.editing.state import PageState
+from scenarios.schema.editing import changed
 from scenarios.schema.files import preset
 from scenarios.schema.scenario import PLACED
+from scenarios.schema.workspace import Workspace
 from tests.roads import RUSH, road
 
 NIGHT = preset("night-works")
 
 
 def after(scenario, edit, *arguments):
-    return changed(scenario, edit(to_draft(scenario), *arguments))
+    state = PageState.of(Workspace(scenario=scenario))
+    return state.changed(edit(state.draft, *arguments)).valid_scenario()
 
 
 def with_everything():

@@ -102,8 +102,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
 
   function draw(anyway) {
     const { html, turn } = hand.latest
-    if (hand.busy || (!anyway && html === hand.drawn?.html && turn === hand.drawn.turn)) return
+    if (hand.busy) return
+    const isDrawn = html === hand.drawn?.html && turn === hand.drawn.turn
     hand.drawn = hand.latest
+    if (isDrawn && !anyway) return
     const focused = root.contains(document.activeElement) && document.activeElement.ariaLabel
     root.innerHTML = html
     root.firstElementChild.classList.add("lf-editable")
@@ -113,9 +115,12 @@ export default function ({ data, parentElement, setTriggerValue }) {
   hand.latest = data
   hand.release = (gesture, putBack) => {
     hand.busy = false
-    if (gesture) setTriggerValue("gesture", gesture)
-    else draw(putBack)
+    if (!gesture) return draw(putBack)
+    // The drawing has positions, whose meaning may have changed by the time that this arrives.
+    const { path, ...rest } = gesture
+    setTriggerValue("gesture", { ...rest, item: hand.drawn.addresses[path] ?? path })
   }
   if (!root.onclick) makeEditable(root, hand)
-  draw()
+  root.report = setTriggerValue
+  draw(takeMoment(root, data.moment))
 }

@@ -1,8 +1,9 @@
 // Plays the road from above (markup/film.py), and shows its time on the charts, maps and surfaces.
 
 const FRAME_MS = 33
+const CLICK_PX = 5
 // While the page works on an answer, the film waits, and leaves it the processor.
-const AT_WORK = '[data-test-script-state]:not([data-test-script-state="notRunning"]), .lf-figures[aria-busy]'
+const AT_WORK = '[data-test-script-state]:not([data-test-script-state="notRunning"]), .lf-figures[aria-busy]:not([data-waits])'
 const IN_MEMORY = { willReadFrequently: true } // these pictures are too small for a graphics card to pay
 const GOLDEN = 0.618034 // spreads dots evenly, each always in the same way
 const CLOCK_ZERO_MS = Date.UTC(2001, 0, 1) // the Monday from which the figures count their minutes
@@ -81,20 +82,41 @@ function cursorPoints(plot, ms) {
   })
 }
 
+// Plotly's own click needs a point under the mouse, which it has only after hovering there.
+function seekOnClick(plot) {
+  plot.addEventListener("pointerdown", down => {
+    if (!down.target.matches(".nsewdrag") || down.button) return
+    const { xaxis } = plot._fullLayout
+    const ms = xaxis.p2l(down.clientX - down.target.getBoundingClientRect().left)
+    const onRelease = up => {
+      const isAClick = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < CLICK_PX
+      if (isAClick) plot.film.seek((ms - CLOCK_ZERO_MS) / 60000).tell()
+    }
+    addEventListener("pointerup", onRelease, { once: true })
+  })
+}
+
 function markFigures(root) {
   for (const plot of document.querySelectorAll(".js-plotly-plot")) {
     if (!plot._fullLayout?.meta?.byClock) continue
     if (!plot.querySelector(".lf-cursor")) {
-      plot.insertAdjacentHTML("beforeend", '<svg class="lf-cursor"><polyline/></svg>')
-      plot.style.position = "relative"
-      plot.on("plotly_click", ({ points }) => {
-        if (points[0].xaxis) root.seek((points[0].xaxis.d2l(points[0].x) - CLOCK_ZERO_MS) / 60000)
-      })
+      // Under plotly's upper layer, which has the labels.
+      plot.querySelector(".infolayer").closest("svg").insertAdjacentHTML("beforebegin", '<svg class="lf-cursor"><polyline/></svg>')
     }
+    if (!plot.film) seekOnClick(plot)
+    plot.film = root
     const line = plot.querySelector(".lf-cursor polyline")
     const points = cursorPoints(plot, CLOCK_ZERO_MS + Math.round(root.clockMin) * 60000).flat().map(Math.round).join(" ")
     if (line.getAttribute("points") !== points) line.setAttribute("points", points)
   }
+}
+
+// The moment that a link holds, or null for a film that plays. Returns whether that is news.
+function takeMoment(root, moment) {
+  const isNews = moment !== (root.givenMoment ?? null) && !root.toldMoments?.delete(moment)
+  root.givenMoment = moment
+  if (isNews && moment !== null) Object.assign(root, { clockMin: moment, chosen: true, playing: false })
+  return isNews
 }
 
 // `root` outlives a drawing, and keeps the time and whether it is playing.
@@ -142,9 +164,21 @@ function playFilm(root) {
     minute = Math.min(Math.max(clockMin - film.startMin, 0), slider.max)
     root.chosen = true
     setPlaying(false)
+    return root
+  }
+  root.tell = () => {
+    const moment = root.playing ? null : +(film.startMin + minute).toFixed(1)
+    if (moment === root.givenMoment) return
+    ;(root.toldMoments ??= new Set()).add(moment)
+    root.report?.("moment", { minute: moment })
   }
   slider.oninput = () => root.seek(film.startMin + Number(slider.value))
-  button.onclick = () => ((root.chosen = true), setPlaying(!root.playing))
+  slider.onchange = root.tell
+  button.onclick = () => {
+    root.chosen = true
+    setPlaying(!root.playing)
+    root.tell()
+  }
   setPlaying(root.playing ?? !matchMedia("(prefers-reduced-motion: reduce)").matches)
   // Unless the user chose a time, a new result opens on its queue: growing, or at its longest.
   if (!root.chosen || !(minute >= 0 && minute <= slider.max)) {

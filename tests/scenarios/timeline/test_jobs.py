@@ -136,7 +136,9 @@ def test_a_job_moved_to_another_day_keeps_its_shifts():
 def test_the_planner_moves_the_job_that_is_named_and_leaves_the_other():
     two = sample("two-jobs-one-week")
     two = changed(
-        two, job_edits.chosen_to_plan(jobs_of(two)[1]) | {"closure.1.capacity_veh_h": 1400}
+        two,
+        job_edits.chosen_to_plan(to_draft(two), jobs_of(two)[1].name)
+        | {"closure.1.capacity_veh_h": 1400},
     )
     job = PlannedJob(two)
     assert job.start_min == 3420

@@ -1,0 +1,85 @@
+"""Edits of where things are on the road, whether typed or made by hand on its drawing."""
+
+from typing import Literal
+
+from dashboard.editing import placing
+from dashboard.editing.state import ItemGoneError, PageState
+from scenarios.errors import InputError
+from scenarios.schema.scenario import PLACED
+from scenarios.schema.table import Table
+
+
+class Gesture(Table):
+    """As drag.js reports it. Places are in the reader's unit."""
+
+    kind: Literal["km", "min", "lane", "add", "remove"]
+    item: str | None = None  # its address, or the list to add to
+    start: float = 0
+    end: float = 0
+    across: int = 0
+    track: int = 0
+
+
+def with_gesture(state: PageState, gesture: Gesture) -> PageState:
+    """An impossible move is refused and the thing jumps back, unless a setting is refused already.
+
+    The gesture may then be a step towards mending that.
+    """
+    after = _with_gesture(state, gesture)
+    if after.problem and not state.problem:
+        raise InputError(after.problem)
+    return after
+
+
+def _with_gesture(state: PageState, gesture: Gesture) -> PageState:
+    draft, item = state.draft, gesture.item or ""
+    on_the_road = [each for table in PLACED for each in state.items(table)]
+    if item not in {"add": PLACED, "lane": ["", *on_the_road]}.get(gesture.kind, on_the_road):
+        raise ItemGoneError("That is no longer on the road.")
+    from_km, to_km = (
+        min(state.display.unit("km").stored(place), draft["road"]["length_km"])
+        for place in (gesture.start, gesture.end)
+    )
+    path = state.path(item)
+    match gesture.kind:
+        case "km":
+            return state.changed(placing.moved(draft, path, from_km, to_km, gesture.across))
+        case "min":
+            return state.changed(placing.retimed(draft, path, gesture.start, gesture.end))
+        case "lane":
+            return state.changed(placing.lane_toggled(draft, gesture.track, from_km, path))
+        case "add":
+            return state.with_item_added(item)
+        case "remove":
+            return state.without_item(item)
+
+
+def with_length(state: PageState, length_km: float) -> PageState:
+    return state.changed(placing.with_length(state.draft, length_km))
+
+
+def with_closed_lanes(state: PageState, numbers: list[int], closure: str) -> PageState:
+    path = state.path(closure)
+    if set(numbers) == set(placing.closed_lanes(state.draft, path)):
+        return state
+    return state.changed(placing.with_closed_lanes(state.draft, path, numbers))
+
+
+def starting_at(state: PageState, km: float, item: str) -> PageState:
+    """A start typed beyond the end takes the end along."""
+    own, road_km = state.value(item), state.value("road.length_km")
+    along_km = km + abs(own["to_km"] - own["from_km"])
+    along_km = min(along_km, road_km) if km < road_km else along_km
+    return _moved(state, item, km, own["to_km"] if km < own["to_km"] else along_km)
+
+
+def ending_at(state: PageState, km: float, item: str) -> PageState:
+    """An end typed before the start takes the start along."""
+    own = state.value(item)
+    along_km = max(km - abs(own["to_km"] - own["from_km"]), 0)
+    return _moved(state, item, own["from_km"] if km > own["from_km"] else along_km, km)
+
+
+def _moved(state: PageState, item: str, from_km: float, to_km: float) -> PageState:
+    path = state.path(item)
+    return state.changed(placing.moved(state.draft, path, round(from_km, 6), round(to_km, 6)))

@@ -1,0 +1,31 @@
+"""Figures that stand side by side, with all that the browser needs to draw and to save them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dashboard.figures.panels import Scale
+from dashboard.figures.style import Figures, to_json
+
+
+@dataclass(frozen=True)
+class FigureRow:
+    figures: Figures
+    title: str = ""  # on a slide, which has no page around it
+    subtitle: str = ""
+    scale: Scale | None = None
+    camera: tuple[float, ...] | None = None
+    can_wait: bool = False  # until the rest of the page is drawn and left alone
+
+    def data(self) -> dict[str, Any]:
+        """For `markup/assets/plots.js`."""
+        key = self.scale and {
+            "label": f"{self.scale.label} ({self.scale.unit.label})",
+            "colours": self.scale.colours,
+            "ticks": self.scale.ticks,
+        }
+        return {
+            "figures": to_json(self.figures),
+            "slide": self.title and {"title": self.title, "subtitle": self.subtitle, "key": key},
+            "camera": self.camera,
+            "canWait": self.can_wait,
+        }
