@@ -86,6 +86,8 @@ class Measure:
         ):
             return ""
         size = (self.difference or self.format)(abs(new - old), result, display)
+        if not set(size) & set("123456789"):  # they differ only by how they were rounded
+            return ""
         return f"{'+' if new > old else '−'}{size}"
 
 

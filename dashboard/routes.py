@@ -58,11 +58,11 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     session = current()
     session.pages = pages
     session.carry_out_waiting()
+    follow_address(session)
     wanted, session.next_page = session.next_page, None
     if wanted is not None and wanted != path:
         query = sharing.query_of(session.state.workspace)
         st.switch_page(pages.get(wanted, pages[""]), query_params=query)
-    follow_address(session)
     state = session.state
     session.runs_on_page = session.runs_on_page + 1 if session.page == path else 1
 

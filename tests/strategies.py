@@ -1,5 +1,7 @@
 """Random valid scenarios, and random damage."""
 
+from typing import Literal, get_args, get_origin
+
 from hypothesis import reject
 from hypothesis import strategies as st
 
@@ -14,6 +16,8 @@ def _settings(table, *names):
 
     def values(name):
         field = table.model_fields[name]
+        if get_origin(field.annotation) is Literal:
+            return st.sampled_from(get_args(field.annotation))
         if "bool" in str(field.annotation):
             return st.booleans()
         return (st.integers if "int" in str(field.annotation) else st.floats)(*bounds(field))

@@ -49,7 +49,7 @@ def main(args: Namespace, scenario: Scenario, count_notes: Sequence[str]) -> Non
         return
     print(answer, end="\n\n")
     print_table([pieces.HEADER, *pieces.texts(ranking, display)])
-    print("", pieces.KEY, "", *assumptions, sep="\n")
+    print("", pieces.key(ranking), "", *assumptions, sep="\n")
     for warning in warnings:
         print(f"\nNote: {warning}")
     if not is_too_long(link):

@@ -48,8 +48,10 @@ def main(args: Namespace) -> None:
     }
     if args.out:
         results = {entry.name: result_of(entry.scenario) for entry in comparison.pictured}
+        printout = exports.Printout(comparison, results, doubts, display, link)
         contents = {
-            "report.html": exports.report(comparison, results, doubts, display, link),
+            "report.html": printout.report(),
+            "brief.html": printout.brief(),
             "comparison.xlsx": exports.workbook(comparison, doubts, display, own_links),
         }
         write_files(args.out, contents)

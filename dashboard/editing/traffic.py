@@ -60,7 +60,10 @@ def by_density(state: PageState, is_by_density: bool) -> PageState:
         if is_by_density
         else {"profile": [[0, 2000]], "density_veh_km": None}
     )
-    changes = {"demand": state.draft["demand"] | kind | {"source": ""}, "road.ring": False}
+    changes = {
+        "demand": state.draft["demand"] | kind | {"source": "", "warnings": []},
+        "road.ring": False,
+    }
     for ramp in state.items("on_ramp"):
         if state.value(f"{ramp}.share_of_main") is not None:  # a density has no flow to share
             changes |= from_counts.ramp_traffic(ramp)

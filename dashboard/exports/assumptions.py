@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from dashboard.exports import premises
 from dashboard.measures import rates_sentence
+from dashboard.wording import in_page_words
 from scenarios.planning import sentences as words
 from scenarios.planning.limits import agency_of
 from scenarios.planning.planner import Plan
@@ -10,8 +12,8 @@ from scenarios.planning.windows import PlannedJob
 from scenarios.results.queues import QUEUE_KMH
 from scenarios.schema import clock
 from scenarios.schema.capacity import manual_capacity_veh_h
-from scenarios.schema.display import POLICY_LABELS, Display, duration, long_duration
-from scenarios.schema.road import Closure, SpeedZone
+from scenarios.schema.display import Display, long_duration
+from scenarios.schema.road import SpeedZone
 from scenarios.timeline import detours
 from scenarios.timeline.from_counts import source_text
 from scenarios.timeline.jobs import Event, events_by_path
@@ -40,35 +42,22 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
             f" A queue is traffic slower than {display.amount(QUEUE_KMH, 'kmh')}. The model is not"
             " checked against queues measured at road works.",
         ),
-        *(("Note", note) for note in notes),
+        *(("Note", in_page_words(note, display)) for note in notes),
     ]
     return [(name, text) for name, text in rows if text]
 
 
 def _road(plan: Plan, display: Display) -> str:
-    scenario, summary = plan.job.scenario, plan.own_result.summary
-    road = plan.job.bottlenecks.week.road
-    lanes = counted(road.lanes, "lane") + "".join(
-        f", {part.lanes} from {display.length(part.from_km)}"
-        for part in scenario.cross_sections[1:]
-    )
-    limit = f"limit {display.amount(road.speed_limit_kmh, 'kmh')}, " if road.speed_limit_kmh else ""
-    trucks = f"{road.truck_share:.0%} trucks at {road.truck_car_equivalents:g} cars each"
-    if scenario.demand.truck_share_profile:
-        trucks += ", varying by the hour"
-    if not road.truck_share:
-        trucks = "and no trucks, which would lower every capacity here"
-    return (
-        f"{display.length(road.length_km)}, {lanes}, {limit}{trucks}. Lane rules:"
-        f" {POLICY_LABELS[scenario.policy]}. Open, it carries {summary.road_capacity_veh_h:,.0f}"
-        " vehicles/h."
-    )
+    capacity_veh_h = plan.own_result.summary.road_capacity_veh_h
+    road = premises.road(plan.job.scenario, display)
+    return f"{road} Open, it carries {capacity_veh_h:,.0f} vehicles/h."
 
 
 def _closure(job: PlannedJob, display: Display) -> str:
     closure = job.closure
+    where = premises.stretch(job.scenario, closure, display)
     text = (
-        f"{words.what_closes(job, display).capitalize()}, {_where(closure, display)}, for"
+        f"{words.what_closes(job, display).capitalize()}, {where}, for"
         f" {long_duration(closure.to_min - closure.from_min)}"
     )
     if job.scenario.open_lanes(closure):
@@ -76,14 +65,6 @@ def _closure(job: PlannedJob, display: Display) -> str:
     if closure.lane_width_m:
         text += f", open lanes {display.amount(closure.lane_width_m, 'm')} wide"
     return text + ", and a crossover" * closure.crossover + "."
-
-
-def _where(event: Closure | SpeedZone, display: Display) -> str:
-    return f"from {display.length(event.from_km)} to {display.length(event.to_km)}"
-
-
-def _named(name: str) -> str:
-    return f" “{name}”" if name else ""
 
 
 def _also_there(job: PlannedJob, display: Display) -> Iterator[str]:
@@ -99,23 +80,17 @@ def _also_there(job: PlannedJob, display: Display) -> Iterator[str]:
         )
 
     for path, event in events_by_path(scenario).items():
+        where = premises.stretch(scenario, event, display)
         if isinstance(event, SpeedZone):
             limit = display.amount(event.limit_kmh, "kmh")
-            yield f"{limit} {_where(event, display)}, {when(path, event)}"
+            yield f"{limit} {where}, {when(path, event)}"
         elif event.part_of_road:
             start = clock.text(scenario.start_min + event.from_min)
-            yield f"The road's own bottleneck {_where(event, display)}, daily from {start}"
+            yield f"The road's own bottleneck {where}, daily from {start}"
         elif path != job.job.lead_path:
             lanes = counted(scenario.open_lanes(event), "lane")
-            yield f"A closure that leaves {lanes} {_where(event, display)}, {when(path, event)}"
-    week = job.bottlenecks.week
-    for ramp in week.on_ramp:
-        most = f"up to {max(flow for _, flow in ramp.profile):,.0f} vehicles/h"
-        yield f"On-ramp{_named(ramp.name)} at {display.length(ramp.at_km)}, {most}"
-    for exit_ in scenario.off_ramp:
-        most = f", at most {exit_.capacity_veh_h:,.0f} vehicles/h" if exit_.capacity_veh_h else ""
-        share = max(share for _, share in exit_.shares)
-        yield f"Exit{_named(exit_.name)} at {display.length(exit_.at_km)}, for {share:.0%}{most}"
+            yield f"A closure that leaves {lanes} {where}, {when(path, event)}"
+    yield from premises.ramps(scenario, display)
 
 
 def _capacity(plan: Plan, display: Display) -> str:
@@ -144,21 +119,10 @@ def _traffic(job: PlannedJob, display: Display) -> str:
     scenario, demand = job.scenario, job.scenario.demand
     name = source_text(scenario.plan.counts_name, demand) or "the scenario"
     source = f"A typical week from {name}" if scenario.has_counts else "The scenario's own"
-    where = "the closure" if demand.counted_at == "closure" else "the road's start"
-    if demand.counted_at_km is not None:
-        where = display.length(demand.counted_at_km)
-    growth = f", with {demand.growth_share:.0%} growth" if demand.growth_share else ""
-    diversion = (
-        "Nobody takes another route unless the road is shut, which errs towards longer queues."
-    )
-    if demand.divert_share:
-        diversion = (
-            f"{demand.divert_share:.0%} take another route once the delay passes"
-            f" {duration(detours.diversion_of(job.scenario).after_min)}."
-        )
     return (
-        f"{source}, as at {where}{growth}. At most {job.traffic_veh_h.max():,.0f} vehicles/h reach"
-        f" the closure. {diversion}"
+        f"{source}, {premises.as_counted(scenario, display)}. At most"
+        f" {job.traffic_veh_h.max():,.0f} vehicles/h reach the closure."
+        f" {premises.diversion(scenario)}"
     )
 
 

@@ -1,16 +1,21 @@
 """A comparison to take along: a report to print, and its numbers as a workbook."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
+from dashboard.exports import premises
 from dashboard.exports.offline import document
 from dashboard.exports.tables import to_xlsx
+from dashboard.figures.compare import what_differs
+from dashboard.markup import asset
 from dashboard.markup import compare as pieces
+from dashboard.markup.printed_lines import printed_lines
 from dashboard.markup.road import road_drawing
+from dashboard.wording import in_page_words
 from scenarios.comparing.comparison import TIE_RULE, Comparison, Entry
 from scenarios.comparing.contrast import differences
 from scenarios.comparing.verdict import notes, verdict
@@ -18,36 +23,63 @@ from scenarios.results.result import Result
 from scenarios.schema.display import Display
 from scenarios.schema.links import TOO_LONG, is_too_long
 
+_MOST_IN_A_BRIEF = 2
 _METHOD = (
-    "Each variant is simulated with the multi-lane model of Helbing and Greiner (1997). Its delay"
-    " is measured against its own road without closures and speed zones. A closure's capacity is an"
-    " input, from the Highway Capacity Manual unless entered, and real sites vary by 10% and more."
+    "Each variant's delay is measured against its own road without closures and speed zones. A"
+    " closure's capacity is an input, and real sites vary by 10% and more."
     " The exposure measures have not been checked against real road works."
 )
 
 
-def report(
-    comparison: Comparison,
-    results: Mapping[str, Result],
-    margins: Sequence[str],
-    display: Display,
-    link: str,
-) -> bytes:
-    titles = {entry.scenario.name for entry in comparison.entries}
-    return document(
-        "comparison",
-        titles.pop() if len(titles) == 1 else "Scenarios side by side",
-        link,
-        today=date.today().isoformat(),
-        answer=verdict(comparison, display),
-        bars=pieces.bars(comparison, display),
-        notes=[*margins, *notes(comparison)],
-        differences=pieces.differences_table(comparison, display),
-        measures=pieces.ranking_table(comparison, display, {}),
-        rules=f"{TIE_RULE} {pieces.EXPOSURE_NOTE}",
-        roads={name: road_drawing(result, display) for name, result in results.items()},
-        method=_METHOD,
-    )
+@dataclass(frozen=True)
+class Printout:
+    comparison: Comparison
+    results: Mapping[str, Result]  # of the pictured variants
+    margins: Sequence[str]
+    display: Display
+    link: str
+    note: str = ""
+
+    def report(self) -> bytes:
+        comparison, display = self.comparison, self.display
+        return self._document(
+            "comparison",
+            most_texts=len(comparison.entries),
+            bars=pieces.bars(comparison, display),
+            differences=pieces.differences_table(comparison, display),
+            measures=pieces.ranking_table(comparison, display, {}),
+            rules=f"{TIE_RULE} {pieces.EXPOSURE_NOTE}",
+            roads={name: road_drawing(result, display) for name, result in self.results.items()},
+        )
+
+    def brief(self) -> bytes:
+        """One page: the verdict, one picture, the main figures and the premises."""
+        comparison, display = self.comparison, self.display
+        return self._document(
+            "brief",
+            most_texts=_MOST_IN_A_BRIEF,
+            picture=printed_lines(*what_differs(comparison, self.results, display)[0]),
+            figures=pieces.main_figures(comparison, display, {}),
+            differences=pieces.differences_table(comparison, display, 2 * _MOST_IN_A_BRIEF),
+            brief_styles=asset("brief.css"),
+        )
+
+    def _document(self, template: str, most_texts: int, **values: Any) -> bytes:
+        named = {entry.name: entry.scenario for entry in self.comparison.entries}
+        titles = {scenario.name for scenario in named.values()}
+        sentences = (*self.margins, *notes(self.comparison))
+        return document(
+            template,
+            titles.pop() if len(titles) == 1 else "Scenarios side by side",
+            self.link,
+            today=date.today().isoformat(),
+            note=self.note,
+            answer=verdict(self.comparison, self.display),
+            notes=[in_page_words(sentence, self.display) for sentence in sentences],
+            premises=premises.table(premises.of_variants(named, self.display, most_texts)),
+            method=_METHOD,
+            **values,
+        )
 
 
 def record(comparison: Comparison, entry: Entry, link: str) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dashboard.exports import premises
 from dashboard.exports.assumptions import assumptions
 from dashboard.exports.offline import document
 from dashboard.exports.tables import to_xlsx
 from dashboard.figures.plan import charts
 from dashboard.markup import plan as pieces
-from dashboard.markup import render
 from dashboard.markup.road import road_drawing
 from scenarios.planning import sentences as words
 from scenarios.planning.planner import Plan, Window
@@ -19,14 +19,18 @@ from scenarios.schema import clock
 from scenarios.schema.display import Display
 
 
-def report(plan: Plan, display: Display, link: str) -> bytes:
+def report(plan: Plan, display: Display, link: str, title: str = "", note: str = "") -> bytes:
+    """The line under the title is worked out from the job, so it is true whatever the title is."""
     job, scenario, own = plan.job, plan.job.scenario, plan.own.window
-    rows = [[{"text": name}, {"text": text}] for name, text in assumptions(plan, display)]
+    name = f"{job.job.name}: " * job.job.is_named
+    what = f"closing {words.what_closes(job, display)}, {words.own_span(job, own)}"
     own_row = (words.own_span(job, own), plan.own)
     return document(
         "report",
-        scenario.name,
+        title or scenario.name,
         link,
+        subtitle=f"{name}{what}" if name else what[0].upper() + what[1:],
+        note=note,
         today=date.today().isoformat(),
         safe=own.is_safe(scenario.plan),
         answer=words.answer(job, own, display),
@@ -41,7 +45,7 @@ def report(plan: Plan, display: Display, link: str) -> bytes:
         promise=words.chart_promise(scenario.plan, display),
         allowed=pieces.allowed_hours(plan, display),
         best=pieces.best_table(plan, display),
-        assumptions=render("table", header=[], rows=rows),
+        assumptions=premises.table(assumptions(plan, display)),
     )
 
 

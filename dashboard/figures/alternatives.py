@@ -42,7 +42,7 @@ def cost_against_days(ranking: Ranking, display: Display) -> go.Figure:
             ],
         }
 
-    unbeaten = [alternative for alternative in alternatives if ranking.is_unbeaten(alternative)]
+    unbeaten = [alternative for alternative in alternatives if ranking.is_recommended(alternative)]
     ring = {"size": 35, "symbol": "circle-open", "line": {"width": 2.5}}
     traces = [
         points(unbeaten, "No other beats it", style.SERIES[1], **ring) | {"hoverinfo": "skip"},

@@ -121,7 +121,9 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
     if panel.tail:
         (x,) = style.clock_times(panel.tail[:1])
         lean = 14 if panel.tail[1] > 0.15 * scale.length else -14
-        labels.append(style.label(_tail_name(panel.tail), x=x, y=panel.tail[1], ax=70, ay=lean))
+        is_late = panel.tail[0] - panel.clock_min[0] > 0.6 * scale.span_min
+        where = {"x": x, "y": panel.tail[1], "ax": -80 if is_late else 80, "ay": lean}
+        labels.append(style.label(_tail_name(panel.tail), **where))
     trace |= _field_trace(panel, scale)
     if scale.low >= 0 and np.isfinite(trace["z"]).all():  # whole numbers are far less to send
         trace["z"] = trace["z"].round().astype(np.min_scalar_type(int(scale.high)))

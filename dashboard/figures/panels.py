@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from scenarios.results.cells import lanes_by_cell
 from scenarios.results.queues import QUEUE_KMH
 from scenarios.results.result import Field, Result
 from scenarios.schema.display import Display, Unit
+from scenarios.schema.layout import CrossSection
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.jobs import Shifts
 from scenarios.words import counted
@@ -21,6 +23,7 @@ QUANTITIES = {"density": "Density", "speed": "Speed", "flow": "Flow"}
 _UNIT_NAMES = {"density": "veh_km", "speed": "kmh", "flow": "veh_h"}
 _DESERTED = 0.005  # a lane with less than this share of the vehicles has no speed worth showing
 _QUEUE_VEH_KM = 25  # per lane; slow traffic that is thinner is only obeying a limit
+_MOST_NAMED_STRETCHES = 3
 _MOST_LANDMARKS = 6  # more would hide the picture
 
 Box = tuple[float, float, float, float]  # clock from and to, place from and to
@@ -71,10 +74,33 @@ class Scale:
 
 
 def lane_panels(result: Result, quantity: str, display: Display) -> list[Panel]:
-    lanes = result.scenario.most_lanes
+    scenario = result.scenario
     return [
-        panel(result, n, quantity, display, display.lane(n, lanes)) for n in range(1, lanes + 1)
+        panel(result, lane, quantity, display, lane_title(scenario, lane, display))
+        for lane in range(1, scenario.most_lanes + 1)
     ]
+
+
+def lane_title(scenario: Scenario, lane: int, display: Display) -> str:
+    """Lanes are counted anew wherever their number changes, so lane 2 may become the left one."""
+
+    def position(part: CrossSection) -> str:
+        if lane > part.lanes:
+            return "none"
+        return display.side("left") if lane == part.lanes else "middle"
+
+    stretches = [next(parts) for _, parts in groupby(scenario.cross_sections, position)]
+    if lane == 1 or len(stretches) == 1:
+        return display.lane(lane, scenario.most_lanes)
+    if len(stretches) > _MOST_NAMED_STRETCHES:
+        return f"Lane {lane} from the {display.side('right')}, where there is one"
+    words = [
+        ("ends at" if position(part) == "none" else f"{position(part)} from")
+        + f" {display.length(part.from_km)}"
+        for part in stretches[1:]
+    ]
+    first = position(stretches[0])
+    return f"Lane {lane} ({'; '.join(words if first == 'none' else [first, *words])})"
 
 
 def panel(result: Result, lane: int, quantity: str, display: Display, title: str) -> Panel:

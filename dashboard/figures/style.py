@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from plotly.io.json import to_json_plotly
 
 from scenarios.schema.clock import MINUTES_PER_DAY
@@ -105,6 +105,12 @@ def clock_times(minutes: ArrayLike) -> list[str]:
     """Minutes from Monday 1 January 2001 as dates, which plotly's time axes need."""
     seconds = (np.asarray(minutes, float) * 60).round().astype("timedelta64[s]")
     return np.datetime_as_string(np.datetime64(_FIRST_MONDAY, "s") + seconds).tolist()
+
+
+def clock_minutes(times: Sequence[str]) -> NDArray[np.float64]:
+    """The reverse of `clock_times`."""
+    since = np.array(times, "datetime64[s]") - np.datetime64(_FIRST_MONDAY, "s")
+    return since.astype(np.float64) / 60
 
 
 def start_on_axis_min(scenario: Scenario) -> int:

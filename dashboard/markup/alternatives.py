@@ -8,32 +8,37 @@ from dashboard.markup import render
 from scenarios.comparing import alternative_sentences as words
 from scenarios.comparing.alternatives import Ranking
 from scenarios.schema import links as sharing
-from scenarios.schema.display import Display, duration
+from scenarios.schema.display import Display, duration, rounded
 
 HEADER = (
     "Way",
     "Hours",
     "Days",
     "Cost to drivers",
+    "Total delay",
     "Worst delay",
     "Longest queue",
     "Keeps the limits",
     "Risk",
 )
-KEY = (
-    "★ No other way beats it on cost, days and limits together. Days run from the first"
-    " closing to the last reopening. Risk: the chance that its riskiest"
-    " shift breaks a limit on a real day."
-)
+
+
+def key(ranking: Ranking) -> str:
+    has_stars = any(map(ranking.is_recommended, ranking.alternatives))
+    return "★ No other way beats it on cost, days and limits together. " * has_stars + (
+        "Days run from the first closing to the last reopening. Risk: the chance that its riskiest"
+        " shift breaks a limit on a real day."
+    )
 
 
 def texts(ranking: Ranking, display: Display) -> list[list[str]]:
     return [
         [
-            f"{number}. {alternative.name}{' ★' * ranking.is_unbeaten(alternative)}",
+            f"{number}. {alternative.name}{' ★' * ranking.is_recommended(alternative)}",
             words.hours(alternative),
             words.days(alternative),
             display.money(alternative.summary.cost, alternative.summary.currency),
+            f"{rounded(alternative.summary.delay_veh_h)} h",
             duration(alternative.summary.worst_delay_min),
             display.length(alternative.summary.max_queue_km),
             words.keeps_the_limits(ranking, alternative),

@@ -51,14 +51,16 @@ def bars(comparison: Comparison, display: Display) -> Markup:
     return render("bars", charts=charts, styles=asset("compare.css"))
 
 
-def differences_table(comparison: Comparison, display: Display) -> Markup:
+def differences_table(
+    comparison: Comparison, display: Display, most_rows: int = _MOST_DIFFERENCES
+) -> Markup:
     entries = comparison.entries
     found = differences([entry.scenario for entry in entries], display)
     if not found:
         return Markup("<p>Nothing.</p>")
     rows = [[{"text": text} for text in (row.setting, *row.values)] for row in found]
-    if len(rows) > _MOST_DIFFERENCES + 1:
-        rows[_MOST_DIFFERENCES:] = [[{"text": f"and {len(rows) - _MOST_DIFFERENCES} more"}]]
+    if len(rows) > most_rows + 1:
+        rows[most_rows:] = [[{"text": f"and {len(rows) - most_rows} more"}]]
     return _table(["Setting", *(entry.name for entry in entries)], rows)
 
 
@@ -88,31 +90,37 @@ def measures(comparison: Comparison, display: Display) -> list[Row]:
     return rows
 
 
+def main_figures(comparison: Comparison, display: Display, links: Mapping[str, str]) -> Markup:
+    """A row for each variant, from the best on."""
+    rows = [row for row in measures(comparison, display) if row.key in _RANKED_BY]
+    ranking = [
+        [{"text": comparison.rank(e)}, _name(e, links), *({"text": r.texts[e.name]} for r in rows)]
+        for e in comparison.ranked
+    ]
+    return _table(["Rank", "Variant", *(row.label for row in rows)], ranking)
+
+
 def ranking_table(comparison: Comparison, display: Display, links: Mapping[str, str]) -> Markup:
-    """A column for each of a few variants. Of many, a row each, from the best on."""
-
-    def name(entry: Entry) -> dict[str, str]:
-        link = links.get(entry.name, "")
-        return {"text": entry.name, "link": "" if is_too_long(link) else link}
-
-    entries, rows = comparison.pictured, measures(comparison, display)
-    details = [[{"text": "Opens as a scenario"}, *map(name, entries)]] if links else []
+    """A column for each of a few variants. Of many, the main figures of all come first."""
+    entries = comparison.pictured
+    names = [_name(entry, links) for entry in entries]
+    details = [[{"text": "Opens as a scenario"}, *names]] if links else []
     details += [
         [
             {"text": row.label, "title": row.definition},
             *({"text": row.texts[e.name], "note": row.changes.get(e.name, "")} for e in entries),
         ]
-        for row in rows
+        for row in measures(comparison, display)
     ]
     table = _table(["", *(entry.name for entry in entries)], details)
     if len(entries) == len(comparison.entries):
         return table
-    rows = [row for row in rows if row.key in _RANKED_BY]
-    ranking = [
-        [{"text": comparison.rank(e)}, name(e), *({"text": row.texts[e.name]} for row in rows)]
-        for e in comparison.ranked
-    ]
-    return _table(["Rank", "Variant", *(row.label for row in rows)], ranking) + table
+    return main_figures(comparison, display, links) + table
+
+
+def _name(entry: Entry, links: Mapping[str, str]) -> dict[str, str]:
+    link = links.get(entry.name, "")
+    return {"text": entry.name, "link": "" if is_too_long(link) else link}
 
 
 def _table(header: list[str], rows: list[list[Any]]) -> Markup:

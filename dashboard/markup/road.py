@@ -12,6 +12,7 @@ from dashboard.markup.film import SLOW_COLOURS, slowness
 from scenarios.results.result import Result
 from scenarios.schema import clock
 from scenarios.schema.display import Display
+from scenarios.schema.road import Road
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.describing import hours_label
 from scenarios.timeline.detours import bypassed_closure
@@ -56,9 +57,24 @@ def road_values(result: Result, display: Display) -> dict[str, Any]:
             (tick / unit.per_metric, f"{tick:g}")
             for tick in round_ticks(length_km * unit.per_metric, 8)
         ],
+        "markers": _markers(scenario.road),
         "bypassed": bypassed_closure(scenario) if scenario.detour else None,
         "beyond": display.length(beyond_km) if beyond_km else "",
     }
+
+
+def _markers(road: Road) -> list[tuple[float, str]]:
+    """Round ones of the road's own, each with its place."""
+    if road.marker_at_start is None:
+        return []
+    low, high = sorted((road.marker_at(0), road.marker_at(road.length_km)))
+    step = round_ticks(high - low, 7)[1]
+    markers = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
+    places_km = sorted((markers - road.marker_at_start) / road.markers_per_km)
+    return [
+        (km, f"{road.marker_at(km):.6g}" if count else road.markers_text(km).removesuffix(".0"))
+        for count, km in enumerate(places_km)
+    ]
 
 
 def _strips(scenario: Scenario) -> list[dict[str, Any]]:

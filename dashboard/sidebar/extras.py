@@ -35,6 +35,10 @@ def road(state: PageState) -> None:
             setting("road.truck_overtaking_ban")
             capacity = "The model's own"
             setting("road.lane_capacity_veh_h", placeholder=capacity, step=50)
+            setting("road.marker_at_start", placeholder="No markers")
+            if state.value("road.marker_at_start") is not None:
+                setting("road.marker_unit")
+                setting("road.markers_fall")
 
 
 def _section(state: PageState, item: str) -> None:

@@ -16,6 +16,9 @@ def stretch(state: PageState, item: str) -> None:
         setting(f"{item}.from_km", partial(road.starting_at, item=item), step=0.1)
     with right:
         setting(f"{item}.to_km", partial(road.ending_at, item=item), step=0.1)
+    own = state.value(item)
+    if markers := state.scenario.road.markers_text(own["from_km"], own["to_km"]):
+        st.caption(f"By the road's markers: {markers}.")
 
 
 def hours(state: PageState, item: str) -> None:

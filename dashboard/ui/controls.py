@@ -21,8 +21,8 @@ _OPTION_LABELS = POLICY_LABELS | {
     "cones": "Cones or drums",
     "daily": "Each day",
     "weekly": "Each week",
-    "metric": "km",
-    "us": "miles",
+    "km": "Kilometres",
+    "mi": "Miles",
 }
 
 

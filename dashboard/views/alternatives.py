@@ -31,7 +31,7 @@ def show(page: PageLayout) -> None:
         for alternative in ranking.alternatives
     }
     page.markup(pieces.table(ranking, display, links))
-    page.aside(f"A way's name opens it as a scenario. {pieces.KEY}")
+    page.aside(f"A way's name opens it as a scenario. {pieces.key(ranking)}")
     page.figures([(TITLE, cost_against_days(ranking, display))], "The ways to do the job")
     with st.container():
         page.warn(ranking.notes)
@@ -40,6 +40,14 @@ def show(page: PageLayout) -> None:
     page.heading("What is assumed")
     for sentence in words.assumptions(ranking, display):
         page.aside(sentence)
-    page.downloads.append(
-        Download("Ways (xlsx)", "-ways.xlsx", lambda: exports.workbook(ranking, display, links))
+    report = Download(
+        "Report, to print (HTML)",
+        "-ways.html",
+        lambda: exports.report(ranking, display, page.link, links, page.workspace.note),
     )
+    page.downloads += [
+        report,
+        Download("Ways (xlsx)", "-ways.xlsx", lambda: exports.workbook(ranking, display, links)),
+    ]
+    with top:
+        sharing.download_button(page, report)

@@ -89,12 +89,14 @@ def _variants(page: PageLayout) -> None:
         sentences = margins(comparison, result_of)
         for sentence in sentences:
             page.text(sentence)
+        printout = exports.Printout(
+            comparison, results, sentences, display, page.link, page.workspace.note
+        )
+        brief = Download("Brief of one page (HTML)", "-brief.html", printout.brief)
+        sharing.download_button(page, brief)
     page.downloads += [
-        Download(
-            "Report, to print (HTML)",
-            "-comparison.html",
-            lambda: exports.report(comparison, results, sentences, display, page.link),
-        ),
+        brief,
+        Download("Report, to print (HTML)", "-comparison.html", printout.report),
         Download(
             "Comparison (xlsx)",
             "-comparison.xlsx",

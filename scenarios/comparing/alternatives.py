@@ -70,6 +70,10 @@ class Ranking:
     def is_unbeaten(self, alternative: Alternative) -> bool:
         return not any(other.beats(alternative) for other in self.alternatives)
 
+    def is_recommended(self, alternative: Alternative) -> bool:
+        """None is, while no way keeps the limits."""
+        return self.alternatives[0].acceptable and self.is_unbeaten(alternative)
+
     def is_least_bad(self, alternative: Alternative) -> bool:
         return alternative is self.alternatives[0] and not alternative.acceptable
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from engine.arrays import Mask
 from scenarios.results.result import Floats
 from scenarios.schema.clock import MINUTES_PER_DAY
-from scenarios.schema.display import KM_PER_MILE
 from scenarios.schema.planning import Planning
+from scenarios.schema.road import KM_PER_MILE
 
 _NO_LIMITS = {"max_delay_min": 0.0, "max_queue_km": 0.0, "lasting_queue_km": 0.0}
 AGENCY_LIMITS = {

@@ -73,7 +73,10 @@ def chart_promise(plan: Planning, display: Display) -> str:
 
 
 def what_closes(job: PlannedJob, display: Display) -> str:
-    closed, lanes = job.closure.closed_lanes(job.road_lanes), job.road_lanes
+    return lanes_in_words(job.closure.closed_lanes(job.road_lanes), job.road_lanes, display)
+
+
+def lanes_in_words(closed: tuple[int, ...], lanes: int, display: Display) -> str:
     if not closed:
         return f"none of the {lanes} lanes"
     if len(closed) == lanes:
@@ -158,10 +161,10 @@ def odds_sentence(job: PlannedJob, window: Window) -> str:
     chance = f"It breaks the limits on {chance_text(window.chance_over_limit)} of"
     if window.counted_days:
         return f"{chance} the {window.counted_days} counted {weekday}s, with {capacity}."
-    return (
-        f"{chance} days, assuming traffic varying by {plan.traffic_spread:.0%} and {capacity}:"
-        f" too few such {weekday}s were counted."
-    )
+    assumed = f"{chance} days, assuming traffic varying by {plan.traffic_spread:.0%} and {capacity}"
+    if plan.counted_days:
+        return f"{assumed}: too few such {weekday}s were counted."
+    return f"{assumed}. Firmer odds need counted days."
 
 
 def odds_notes(scenario: Scenario, windows: Sequence[Window]) -> list[str]:
@@ -175,9 +178,10 @@ def odds_notes(scenario: Scenario, windows: Sequence[Window]) -> list[str]:
         notes.append("No day of the chosen months was counted, so the season is ignored.")
     if assumed := sum(not window.counted_days for window in windows):
         which = "the odds" if assumed == len(windows) else f"the odds of {assumed} starting hours"
+        lack = "Too few days were counted" if plan.counted_days else "There are no counted days"
         notes.append(
-            f"Too few days were counted ({FEWEST_DAYS} of a weekday are needed), so {which} assume"
-            f" that traffic varies by {plan.traffic_spread:.0%} between days."
+            f"{lack} ({FEWEST_DAYS} of a weekday are needed), so {which} assume that traffic varies"
+            f" by {plan.traffic_spread:.0%} between days."
         )
     return notes
 

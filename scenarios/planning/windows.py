@@ -146,6 +146,7 @@ class PlannedJob:
     @cached_property
     def notes(self) -> list[str]:
         notes = [self.week.note] if self.week.note else []
+        notes += self.scenario.demand.warnings
         notes += about_the_timeline(self._placed(0, WEEK_MIN, [self.period(0)]))
         notes += (
             held_days(Traffic(self.scenario), WEEK_MIN)

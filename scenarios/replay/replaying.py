@@ -21,6 +21,7 @@ from scenarios.schema import clock, limits
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.editing import briefly
 from scenarios.schema.scenario import Scenario
+from scenarios.traffic.reading import KM_PER
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,7 @@ def replay(
 
 
 def _labelled(scenario: Scenario, corridor: Corridor, at_km: Floats, name: str) -> Scenario:
-    """With its source, and a detector at each station."""
+    """With its source, the file's own markers, and a detector at each station."""
     draft, name = briefly(scenario), name[:150]
     draft["name"] = f"Replay of {name}"
     draft["demand"]["source"] = f"{name}, {corridor.start.date()}" if corridor.is_dated else name
@@ -109,5 +110,9 @@ def _labelled(scenario: Scenario, corridor: Corridor, at_km: Floats, name: str) 
     if corridor.is_dated:
         draft["demand"]["counted_day"] = corridor.start.date()
         draft["demand"]["start_day"] = clock.DAYS[corridor.start.weekday()]
+    unit, falls = "mi" if corridor.unit == "mi" else "km", corridor.travel == "falling"
+    start_km = corridor.km[0] + (MARGIN_KM if falls else -MARGIN_KM)
+    draft["road"] |= {"marker_at_start": round(float(start_km) / KM_PER[unit], 3)}
+    draft["road"] |= {"marker_unit": unit, "markers_fall": falls}
     draft["detector"] = [{"at_km": km} for km in at_km[: limits.ITEMS].tolist()]
     return check_scenario(draft)

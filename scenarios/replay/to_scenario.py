@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from scenarios.replay import report
 from scenarios.replay.corridor import SLOT_MIN
 from scenarios.replay.replaying import Replay
 from scenarios.schema.checking import check_scenario
+from scenarios.schema.demand import MOST_WARNINGS
 from scenarios.schema.editing import Draft, briefly
 from scenarios.schema.planning import CURRENT_RATES
 from scenarios.schema.scenario import Scenario
@@ -17,6 +19,7 @@ def road_to_use(replay: Replay, with_blockages: bool, with_job: bool) -> Scenari
     """A job goes first, since that is the closure that Plan and Compare vary."""
     draft = briefly(replay.scenario)
     del draft["detector"]
+    draft["demand"]["warnings"] = report.warnings(replay)[-MOST_WARNINGS:]
     kept = [c for c in draft.get("closure", []) if with_blockages or c.get("part_of_road")]
     draft["closure"] = [_job(replay), *kept] if with_job else kept
     return check_scenario(draft | {"cost": CURRENT_RATES})

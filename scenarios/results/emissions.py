@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.solver.probes import STEPS_PER_KMH
 from scenarios.results.result import Floats
-from scenarios.schema.display import KM_PER_MILE
+from scenarios.schema.road import KM_PER_MILE
 
 CO2_KG_PER_LITRE = 2.348
 IDLING_G_H = 1400.0  # 0.6 litres an hour: an assumption, since the curve ends at low speeds

@@ -29,6 +29,7 @@ def peak_demand_veh_h(scenario: Scenario) -> float:
 
 def about_the_input(scenario: Scenario, expansion: Expansion) -> Iterator[str]:
     """Closures are numbered as in the user's `scenario`, of which `expansion` is a period."""
+    yield from scenario.demand.warnings
     plain, end_min = expansion.plain, run_min(scenario)
     peak_veh_h, capacity_veh_h = (
         peak_demand_veh_h(plain),

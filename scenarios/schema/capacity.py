@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from scenarios.schema.display import KM_PER_MILE, M_PER_FOOT
-from scenarios.schema.road import Closure
+from scenarios.schema.display import M_PER_FOOT
+from scenarios.schema.road import KM_PER_MILE, Closure
 from scenarios.schema.scenario import Scenario
 
 _OPEN_LANE_CARS_H = 2200

@@ -9,6 +9,7 @@ from scenarios.schema import clock, limits
 from scenarios.schema.table import Profile, ShareProfile, Table, number, option
 
 DayName = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+MOST_WARNINGS = 10
 Repeat = Literal["none", "daily", "weekly"]
 
 TYPICAL_WEEKDAY = "weekday"
@@ -25,6 +26,7 @@ class Demand(Table):
     truck_share_profile: ShareProfile | None = option("Trucks over time", None)
     source: str = option("Source of the traffic", "", max_length=200)
     altered: bool = option("Scaled or typed over since it was counted", False)
+    warnings: tuple[str, ...] = option("Doubts about the counts", (), max_length=MOST_WARNINGS)
     counted_day: str = option(
         "Day that was counted",
         "",

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from scenarios.schema.road import KM_PER_MILE
 from scenarios.schema.workspace import View
 from scenarios.words import counted
 
-KM_PER_MILE = 1.609344
 M_PER_FOOT = 0.3048
 
 POLICY_LABELS = {

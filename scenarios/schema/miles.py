@@ -3,8 +3,8 @@
 import math
 
 from scenarios.errors import InputError
-from scenarios.schema.display import KM_PER_MILE
 from scenarios.schema.editing import Changes, changed
+from scenarios.schema.road import KM_PER_MILE
 from scenarios.schema.scenario import PLACED, Scenario
 
 _MILE_STEP, _MPH_STEP = 0.1, 5

@@ -22,9 +22,8 @@ from scenarios.schema.table import (
     week,
 )
 
-USUAL_TRUCK_SHARE = (
-    0.05  # what the Highway Capacity Manual assumes in towns, where none were counted
-)
+KM_PER_MILE = 1.609344
+USUAL_TRUCK_SHARE = 0.05  # as the Highway Capacity Manual assumes in towns
 DEFAULT_RAMP_PROFILE = ((0.0, 400.0),)
 FIXED_METER_VEH_H = 900.0  # one vehicle in four seconds, the most that a one-lane meter passes
 
@@ -51,6 +50,26 @@ class Road(Table):
     )
     truck_speed_kmh: float = number("Truck speed", 50, 130, 90.0)
     ring: bool = option("Ring road", False, "The end of the road joins its start.")
+    marker_at_start: float | None = number(
+        "Marker at the road's start", -1e5, 1e5, None, "The milepost or kilometre on its own signs."
+    )
+    marker_unit: Literal["km", "mi"] = option("Markers count", "km")
+    markers_fall: bool = option("Markers fall in the direction of travel", False)
+
+    @property
+    def markers_per_km(self) -> float:
+        """Negative where they fall."""
+        return (-1 if self.markers_fall else 1) / (KM_PER_MILE if self.marker_unit == "mi" else 1)
+
+    def marker_at(self, km: float) -> float:
+        return (self.marker_at_start or 0) + km * self.markers_per_km
+
+    def markers_text(self, *places_km: float) -> str:
+        """Such as "mile 104.2" or "km 18.7 to 17.1". Nothing on a road without markers."""
+        if self.marker_at_start is None:
+            return ""
+        markers = " to ".join(f"{self.marker_at(km):.1f}" for km in places_km)
+        return f"{'mile' if self.marker_unit == 'mi' else 'km'} {markers}"
 
     @property
     def cars_per_vehicle(self) -> float:

@@ -35,7 +35,7 @@ _OF_THE_COUNTS = {
 _HOW_COUNTS_ARE_USED = {"months", "skip_holidays", "skip_dead_days", "carry_peak"}
 _NO_COUNTS = {f"plan.{key}": Planning.model_fields[key].default for key in _OF_THE_COUNTS} | {
     f"demand.{key}": Demand.model_fields[key].default
-    for key in ("altered", "counted_day", "month_factors", "weekly")
+    for key in ("altered", "counted_day", "month_factors", "warnings", "weekly")
 }
 
 

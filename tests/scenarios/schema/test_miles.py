@@ -1,9 +1,9 @@
 from pytest import approx
 
-from scenarios.schema.display import KM_PER_MILE
 from scenarios.schema.editing import changed
 from scenarios.schema.files import preset
 from scenarios.schema.miles import to_round_miles
+from scenarios.schema.road import KM_PER_MILE
 from tests.roads import rush
 
 

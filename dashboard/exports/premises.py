@@ -1,0 +1,168 @@
+"""What any printed answer rests on: the road, its traffic and its closures, in sentences."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from markupsafe import Markup
+
+from dashboard.markup import render
+from dashboard.measures import rates_sentence
+from scenarios.planning.sentences import lanes_in_words
+from scenarios.schema.capacity import manual_capacity_veh_h
+from scenarios.schema.display import POLICY_LABELS, Display, duration
+from scenarios.schema.road import Closure, SpeedZone
+from scenarios.schema.scenario import Scenario
+from scenarios.timeline import detours
+from scenarios.timeline.describing import hours_label
+from scenarios.timeline.from_counts import source_text
+from scenarios.timeline.jobs import Shifts
+from scenarios.timeline.traffic import Traffic
+from scenarios.words import counted, joined
+
+Rows = Sequence[tuple[str, str]]
+MOST_LISTED = 4  # of one kind; a replayed road has dozens of ramps
+
+
+def table(rows: Rows) -> Markup:
+    cells = [[{"text": name}, {"text": text}] for name, text in rows if text]
+    return Markup('<div class="lf-assumptions">{}</div>').format(
+        render("table", header=[], rows=cells)
+    )
+
+
+def of_variants(named: Mapping[str, Scenario], display: Display, most_texts: int) -> Rows:
+    """What all share is said once. Of what they do not, at most so many versions are given."""
+    own = {name: _rows(scenario, display) for name, scenario in named.items()}
+    rows = []
+    for subject in next(iter(own.values())):
+        names: dict[str, list[str]] = {}
+        for name, texts in own.items():
+            names.setdefault(texts[subject], []).append(f"“{name}”")
+        if len(names) == 1:
+            rows.append((subject, *names))
+            continue
+        texts_of_some = [f"{joined(whose)}: {text or 'None.'}" for text, whose in names.items()]
+        rest = ["The others differ as listed."] * (len(names) > most_texts)
+        rows.append((subject, " ".join(texts_of_some[:most_texts] + rest)))
+    return [(subject, text) for subject, text in rows if text]
+
+
+def _rows(scenario: Scenario, display: Display) -> dict[str, str]:
+    return {
+        "Road": road(scenario, display),
+        "Traffic": traffic(scenario, display),
+        "Closure": _listed([*_closures(scenario, display)], " "),
+        "Also there": _listed([*_zones(scenario, display), *ramps(scenario, display)], "; "),
+        "Detour": detours.in_words(scenario, display) if scenario.detour else "",
+        "Cost": rates_sentence(scenario.cost),
+        "Model": f"The {scenario.model} multi-lane model of Helbing and Greiner (1997).",
+    }
+
+
+def road(scenario: Scenario, display: Display) -> str:
+    own, parts = scenario.road, scenario.cross_sections
+    lanes = counted(own.lanes, "lane") + "".join(
+        f", {part.lanes} from {display.length(part.from_km)}" for part in parts[1:]
+    )
+    if len(parts) > MOST_LISTED:
+        lanes = f"{min(part.lanes for part in parts)} to {scenario.most_lanes} lanes"
+    limit = f"limit {display.amount(own.speed_limit_kmh, 'kmh')}, " if own.speed_limit_kmh else ""
+    truck_share = Traffic(scenario).mean_truck_share
+    trucks = f"{truck_share:.0%} trucks at {own.truck_car_equivalents:g} cars each"
+    if scenario.demand.truck_share_profile:
+        trucks += ", varying by the hour"
+    if not truck_share:
+        trucks = "and no trucks, which would lower every capacity here"
+    return (
+        f"{display.length(own.length_km)}{_markers(scenario, 0, own.length_km)}, {lanes},"
+        f" {limit}{trucks}. Lane rules: {POLICY_LABELS[scenario.policy]}."
+    )
+
+
+def traffic(scenario: Scenario, display: Display) -> str:
+    demand = scenario.demand
+    if demand.profile is None:
+        return f"A density of {display.amount(demand.density_veh_km or 0, 'veh_km')} in each lane."
+    source = f"From {source_text(demand.source, demand)}" if demand.source else "As entered"
+    return (
+        f"{source}, {as_counted(scenario, display)}. Up to {Traffic(scenario).peak_veh_h:,.0f}"
+        f" vehicles/h. {diversion(scenario)}"
+    )
+
+
+def as_counted(scenario: Scenario, display: Display) -> str:
+    demand = scenario.demand
+    where = "the closure" if demand.counted_at == "closure" else "the road's start"
+    if demand.counted_at_km is not None:
+        where = display.length(demand.counted_at_km)
+    return f"as at {where}" + f", with {demand.growth_share:.0%} growth" * bool(demand.growth_share)
+
+
+def diversion(scenario: Scenario) -> str:
+    if not scenario.demand.divert_share:
+        return (
+            "Nobody takes another route unless the road is shut, which errs towards longer queues."
+        )
+    return (
+        f"{scenario.demand.divert_share:.0%} take another route once the delay passes"
+        f" {duration(detours.diversion_of(scenario).after_min)}."
+    )
+
+
+def stretch(scenario: Scenario, event: Closure | SpeedZone, display: Display) -> str:
+    places = f"from {display.length(event.from_km)} to {display.length(event.to_km)}"
+    return places + _markers(scenario, event.from_km, event.to_km)
+
+
+def ramps(scenario: Scenario, display: Display) -> Iterator[str]:
+    if len(scenario.on_ramp) + len(scenario.off_ramp) > MOST_LISTED:
+        joining, leaving = len(scenario.on_ramp), len(scenario.off_ramp)
+        yield f"{counted(joining, 'on-ramp')} and {counted(leaving, 'exit')}"
+        return
+    for ramp in scenario.on_ramp:
+        most = f"up to {max(ramp.week_veh_h or [flow for _, flow in ramp.profile]):,.0f} vehicles/h"
+        if ramp.share_of_main is not None:
+            most = f"with {ramp.share_of_main:.0%} of the road's flow"
+        yield f"On-ramp{_named(ramp.name)} at {display.length(ramp.at_km)}, {most}"
+    for exit_ in scenario.off_ramp:
+        most = f", at most {exit_.capacity_veh_h:,.0f} vehicles/h" if exit_.capacity_veh_h else ""
+        share = max(share for _, share in exit_.shares)
+        yield f"Exit{_named(exit_.name)} at {display.length(exit_.at_km)}, for {share:.0%}{most}"
+
+
+def _closures(scenario: Scenario, display: Display) -> Iterator[str]:
+    shifts = Shifts(scenario)
+    for number, closure in enumerate(scenario.closure):
+        lanes = scenario.lanes_at(closure.from_km)
+        what = lanes_in_words(closure.closed_lanes(lanes), lanes, display).capitalize()
+        text = (
+            f"{'The road’s own bottleneck' if closure.part_of_road else what},"
+            f" {stretch(scenario, closure, display)}, {hours_label(shifts, f'closure.{number}')}."
+        )
+        if scenario.open_lanes(closure):
+            by_manual = closure.capacity_veh_h is None
+            capacity_veh_h = closure.capacity_veh_h or manual_capacity_veh_h(closure, scenario)
+            source = "by the Highway Capacity Manual" if by_manual else "as entered"
+            text += (
+                f" With {closure.merge} merging, {capacity_veh_h * closure.capacity_factor:,.0f}"
+                f" vehicles/h pass, {source}."
+            )
+        yield text
+
+
+def _zones(scenario: Scenario, display: Display) -> Iterator[str]:
+    for zone in scenario.speed_zone:
+        yield f"{display.amount(zone.limit_kmh, 'kmh')} {stretch(scenario, zone, display)}"
+
+
+def _listed(texts: list[str], between: str) -> str:
+    more = len(texts) - MOST_LISTED
+    return between.join(texts[:MOST_LISTED] + [f"And {more} more."] * (more > 0))
+
+
+def _markers(scenario: Scenario, *places_km: float) -> str:
+    markers = scenario.road.markers_text(*places_km)
+    return markers and f" ({markers})"
+
+
+def _named(name: str) -> str:
+    return f" “{name}”" if name else ""
