@@ -1,10 +1,16 @@
-"""What a person waits for, in real Chromium: `python -m benchmarks.page`."""
+"""What a person waits for, in real Chromium: `python -m benchmarks.page`.
 
+With `--beside COMMAND`, it only holds this page against that of another install's `laneflow`.
+"""
+
+import argparse
 import shutil
 import statistics
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -19,11 +25,13 @@ from scenarios.schema.workspace import View, Workspace
 from tests.browser.driving import Visitor, launch, running_dashboard
 
 LAPTOP = {"width": 1366, "height": 768}
-DRAWN = "[...document.querySelectorAll('.js-plotly-plot')].filter(p => p._fullData).length == 2"
+# Without the surfaces that follow the maps.
+_PLOTS = "[...document.querySelectorAll(':not([data-waits]) > * > .js-plotly-plot')]"
+DRAWN = f"{_PLOTS}.filter(p => p._fullData).length == 2"
 _PLANNED = "[...document.querySelectorAll('h3')].some(h => h.textContent.includes('best window'))"
 # From the pointer's release until every plot holds new data and the next frame is on the screen.
 _TIME_A_RELEASE = """() => { window.waited = (async () => {
-  const plots = () => [...document.querySelectorAll('.js-plotly-plot')]
+  const plots = () => PLOTS
   const old = plots().map(p => p.data)
   const frame = () => new Promise(done => requestAnimationFrame(done))
   const released = await new Promise(done => document.addEventListener(
@@ -31,7 +39,7 @@ _TIME_A_RELEASE = """() => { window.waited = (async () => {
   while (plots().some((plot, i) => plot.data === old[i])) await frame()
   await frame(); await new Promise(done => setTimeout(done))
   return (performance.now() - released) / 1000
-})() }"""
+})() }""".replace("PLOTS", _PLOTS)
 
 
 def fresh_page(browser: Browser) -> Page:
@@ -108,9 +116,47 @@ def plan_s(browser: Browser, address: str) -> float:
     return statistics.median(waits_s)
 
 
+def beside(browser: Browser, folder: Path, command: str) -> None:
+    """The two take turns, on the other install's own link, so that both meet the same load."""
+    link = subprocess.check_output([command, "link", DEFAULT_PRESET], text=True).strip()
+    for name in ("ours", "theirs"):
+        (folder / name).mkdir()
+    with (
+        running_dashboard(folder / "ours") as (ours, _),
+        running_dashboard(folder / "theirs", command=command) as (theirs, _),
+    ):
+        links = [f"{address}/?{link.partition('?')[2]}" for address in (ours, theirs)]
+
+        def after_opening_s(gesture: Callable[[Page, int], None], link: str, turn: int) -> float:
+            page = fresh_page(browser)
+            page.goto(link)
+            page.wait_for_function(DRAWN)
+            waited_s = gesture_s(page, gesture, range(3 * turn, 3 * turn + 3))
+            page.context.close()
+            return waited_s
+
+        for each in links:
+            open_s(browser, each)  # the first visitor waits for the server to warm up
+        for name, turns, measure in (
+            ("Opening a link", 9, lambda link, turn: open_s(browser, link)),
+            ("A drag", 5, partial(after_opening_s, drag_the_closure)),
+            ("A slider", 5, partial(after_opening_s, click_the_slider)),
+        ):
+            pairs = [[measure(link, turn) for link in links] for turn in range(turns)]
+            ours_s, theirs_s = map(statistics.median, zip(*pairs, strict=True))
+            title = f"{name}, to the maps: {ours_s:.2f} s against {theirs_s:.2f} s"
+            at_most(title, ours_s / theirs_s, 1, "×")
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", metavar="COMMAND")
+    other_command = parser.parse_args().beside
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser, folder = launch(playwright), Path(scratch)
+        if other_command:
+            beside(browser, folder, other_command)
+            return
         at_most("The very first start, to the maps", start_s(browser, folder), 15, "s")
         warm_s = statistics.median(start_s(browser, folder) for _ in range(3))
         at_most("A warm start, to the maps", warm_s, 4, "s")

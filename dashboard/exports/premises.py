@@ -134,10 +134,9 @@ def _closures(scenario: Scenario, display: Display) -> Iterator[str]:
     for number, closure in enumerate(scenario.closure):
         lanes = scenario.lanes_at(closure.from_km)
         what = lanes_in_words(closure.closed_lanes(lanes), lanes, display).capitalize()
-        text = (
-            f"{'The road’s own bottleneck' if closure.part_of_road else what},"
-            f" {stretch(scenario, closure, display)}, {hours_label(shifts, f'closure.{number}')}."
-        )
+        what = "The road's own bottleneck" if closure.part_of_road else what
+        when = hours_label(shifts, f"closure.{number}")
+        text = f"{what}, {stretch(scenario, closure, display)}, {when}."
         if scenario.open_lanes(closure):
             by_manual = closure.capacity_veh_h is None
             capacity_veh_h = closure.capacity_veh_h or manual_capacity_veh_h(closure, scenario)

@@ -86,7 +86,7 @@ def _reading(state: PageState, file: LoadedFile) -> None:
     cache = current().files
     upload, series = Upload(file, cache, files.counts_in(file, cache)), files.series_in(file, cache)
     is_used = series is not None and not file.problem
-    label = f"{'The ramp’s counts' if file.use == 'ramp' else 'Counts'} from {file.name}: "
+    label = ("The ramp's counts" if file.use == "ramp" else "Counts") + f" from {file.name}: "
     if series and is_used:
         label += f"{series.hourly.count():,} hours read. Check or correct the reading"
     else:

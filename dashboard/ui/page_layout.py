@@ -107,11 +107,13 @@ class PageLayout:
 
     def keep_place(self) -> AbstractContextManager[None]:
         """For what stands here, but is worked out later."""
-        place, number = st.container(), len(self.blocks)
+        place, mark = st.container(), Markup("<!---->")
+        self.blocks.append(mark)
 
         @contextmanager
         def filling() -> Iterator[None]:
-            below = self.blocks[number:]
+            number = next(n for n, block in enumerate(self.blocks) if block is mark)
+            below = self.blocks[number + 1 :]
             del self.blocks[number:]
             with place:
                 yield

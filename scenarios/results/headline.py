@@ -13,6 +13,10 @@ _NOTICEABLE_MIN = 0.1
 
 def headline(result: Result, display: Display) -> str:
     summary, sentences = result.summary, [_about_the_queue(result, display)]
+    if summary.queues_anyway and summary.max_queue_at_min is not None:  # the pictures show both
+        closes = any(not closure.part_of_road for closure in result.scenario.closure)
+        cause = "closure" if closes else "speed limit"
+        sentences.append(f"That is what the {cause} adds to the road's own queue.")
     if diverted := round(summary.diverted_veh):
         route = "the detour" if result.scenario.detour else "another route"
         sentences.append(f"{rounded(diverted).removesuffix('.0')} take {route}.")
@@ -73,15 +77,10 @@ def _about_the_queue(result: Result, display: Display) -> str:
     if summary.queue_cleared_min is not None:
         ends = f"is gone by {at(summary.queue_cleared_min)}"
     queue = f"reaches {display.length(summary.max_queue_km)} at {at(summary.max_queue_at_min)}"
-    told, longest = f"The queue {queue} and {ends}", "the longest queue"
-    if summary.queues_anyway:  # the pictures show both queues, and the figures only this one
-        closes = any(not closure.part_of_road for closure in scenario.closure)
-        cause = "the closure" if closes else "the speed limit"
-        told = f"To the road's own queue, {cause} adds one that {queue} and {ends}"
-        longest, lose = f"the longest queue that {cause} adds", f"{lose} more"
+    told = f"The queue {queue} and {ends}"
     if not result.is_whole:
-        told = f"Over {long_duration(shifts.works.length_min)}, {longest} {queue}"
+        told = f"Over {long_duration(shifts.works.length_min)}, the longest queue {queue}"
         told += f", and the last {ends}" * (summary.queue_cleared_min is None)
     elif shifts.run.to_min > scenario.duration_min:
-        told = f"Over all shifts, {longest} {queue}, and the last {ends}"
+        told = f"Over all shifts, the longest queue {queue}, and the last {ends}"
     return told + (f"; {lose}." if delayed else ".")

@@ -41,10 +41,10 @@ def free_port():
 
 
 @contextmanager
-def running_dashboard(folder, *flags, port=None, **environment):
+def running_dashboard(folder, *flags, port=None, command=None, **environment):
     """Yields its address and process once it listens. LANEFLOW_COMMAND names another install."""
     port = port or free_port()
-    command = os.environ.get("LANEFLOW_COMMAND") or _installed("laneflow")
+    command = command or os.environ.get("LANEFLOW_COMMAND") or _installed("laneflow")
     arguments = [command, "--no-browser", "--port", str(port), "--store", str(folder / "store")]
     with _serving([*arguments, *flags], "Laneflow is at", folder, environment) as process:
         yield f"http://localhost:{port}", process

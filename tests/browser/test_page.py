@@ -142,7 +142,9 @@ def test_downloads_open_again_by_upload_and_a_saved_view_works_offline(visit, li
     offline.goto(saved.as_uri())
     expect(offline.locator("h2")).to_contain_text("The queue reaches")
     expect(offline.locator(".js-plotly-plot .hm")).to_have_count(2)
-    road, maps = (offline.locator(part).bounding_box() for part in (".lf-time", ".lf-figures"))
+    road, maps = (
+        offline.locator(part).first.bounding_box() for part in (".lf-time", ".lf-figures")
+    )
     assert road["y"] < maps["y"]
     still = offline.locator(".lf-time").inner_text()
     offline.get_by_role("button", name="Play").click()
