@@ -1,5 +1,6 @@
 """The pages, by the path that links to them, and the frame around each."""
 
+import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,14 +10,14 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from dashboard import sidebar
+from dashboard import server, sidebar
 from dashboard.markup import asset
 from dashboard.ui import running, sharing, variants
 from dashboard.ui.page_layout import PageLayout, complain
 from dashboard.ui.session import Session, current, follow_address
 from dashboard.ui.text import for_the_page
 from scenarios.errors import InputError
-from scenarios.schema.workspace import Workspace
+from scenarios.schema.links import PARAMETER
 
 
 class Route(NamedTuple):
@@ -52,57 +53,66 @@ def show() -> None:
 
 def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
     st.html(f"<style>{asset('pieces.css')}{asset('page.css')}</style>")
-    with st.container(key="script"):
-        st.html(f"<script>{asset('clicks.js')}</script>", unsafe_allow_javascript=True)
     st.logo(str(asset("logo.svg")), size="large", icon_image=None)
     session = current()
     session.pages = pages
     session.carry_out_waiting()
     follow_address(session)
-    wanted, session.next_page = session.next_page, None
+    state, wanted, session.next_page = session.state, session.next_page, None
     if wanted is not None and wanted != path:
-        query = sharing.query_of(session.state.workspace)
-        st.switch_page(pages.get(wanted, pages[""]), query_params=query)
-    state = session.state
+        st.switch_page(pages.get(wanted, pages[""]), query_params={PARAMETER: state.token})
     session.runs_on_page = session.runs_on_page + 1 if session.page == path else 1
 
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="frame"):
-        neighbours = _menu(path, state.workspace)
+        menu = st.container(horizontal=True, gap=None, key="menu")
         tools = st.container(horizontal=True, gap="xsmall", width="content")
-    notices = st.container()
-    if len(neighbours) > 1:
-        with notices, st.container(horizontal=True, gap=None, key="submenu"):
-            for other in neighbours:
-                sharing.page_link(other, state.workspace, ROUTES[other].title)
+    plotly = f"import({json.dumps(server.settings.plotly_path)})"  # loads while the answer is made
+    menu.html(
+        f"<script>{asset('clicks.js')}{plotly}</script>",
+        width="content",
+        unsafe_allow_javascript=True,
+    )
+    submenu_and_notices = st.container()
     page = PageLayout(state, sharing.link_to(state.workspace, path))
-    with tools:
-        st.button(
-            "Undo",
-            icon=":material/undo:",
-            type="tertiary",
-            key="undo",
-            on_click=session.undo,
-            disabled=not session.can_undo,
-        )
-        sharing.note_menu(state)
-        sharing.copy_button(page.link)
-    with notices:
+    with submenu_and_notices:
+        _submenu(path, state.token)
         page.senders_note()
-    # After an edit, a quick picture goes first. A slow one would hold up the sidebar.
-    picture_first = path == session.page == "" and running.is_small(page.scenario)
+
+    # A quick picture goes first. A slow one would hold up the menu and the sidebar.
+    picture_first = path == "" and session.page in ("", None) and running.is_small(page.scenario)
     if picture_first:
         _view(path, page)
+    with menu:
+        _menu(path, state.token)
+    with tools:
+        _tools(session, page)
     with _error_boundary():
         with st.sidebar.container(key="editing"):
             variants.target(state)
-        sidebar.show(state, notices)
+        sidebar.show(state, submenu_and_notices)
     session.page = path
-    with notices:
+    with submenu_and_notices:
         _problems(session)
     if not picture_first:
         _view(path, page)
+    with _error_boundary():
+        for draw in page.last:
+            draw()
     with tools:
         sharing.share_menu(page)
+
+
+def _tools(session: Session, page: PageLayout) -> None:
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        type="tertiary",
+        key="undo",
+        on_click=session.undo,
+        disabled=not session.can_undo,
+    )
+    sharing.note_menu(page.state)
+    sharing.copy_button(page.link)
 
 
 def _problems(session: Session) -> None:
@@ -117,15 +127,25 @@ def _view(path: str, page: PageLayout) -> None:
         import_module(f"dashboard.views.{ROUTES[path].view}").show(page)
 
 
-def _menu(path: str, workspace: Workspace) -> list[str]:
-    """Shows the menu's entries, and returns the pages that share the chosen one."""
+def _paths_by_entry() -> dict[str, list[str]]:
     entries: dict[str, list[str]] = {}
-    for other, route in ROUTES.items():
-        entries.setdefault(route.menu_entry or route.title, []).append(other)
-    with st.container(horizontal=True, gap=None, key="menu"):
-        for menu_entry, paths in entries.items():
-            sharing.page_link(path if path in paths else paths[0], workspace, menu_entry)
-    return next(paths for paths in entries.values() if path in paths)
+    for path, route in ROUTES.items():
+        entries.setdefault(route.menu_entry or route.title, []).append(path)
+    return entries
+
+
+def _menu(path: str, token: str) -> None:
+    for entry, paths in _paths_by_entry().items():
+        sharing.page_link(path if path in paths else paths[0], token, entry)
+
+
+def _submenu(path: str, token: str) -> None:
+    """The pages that share this one's entry in the menu."""
+    neighbours = next(paths for paths in _paths_by_entry().values() if path in paths)
+    if len(neighbours) > 1:
+        with st.container(horizontal=True, gap=None, key="submenu"):
+            for other in neighbours:
+                sharing.page_link(other, token, ROUTES[other].title)
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from scenarios.schema.checking import check, check_scenario, is_right_in_kind
 from scenarios.schema.differences import carried_over, changes_between
 from scenarios.schema.display import Display
 from scenarios.schema.editing import Changes, Draft, changed_draft, to_draft, value_at
+from scenarios.schema.links import to_token
 from scenarios.schema.scenario import PLACED, Scenario
 from scenarios.schema.workspace import FileUse, LoadedFile, View, Workspace
 
@@ -67,6 +68,11 @@ class PageState:
         except InputError as error:
             return str(error)
         return ""
+
+    @cached_property
+    def token(self) -> str:
+        """The workspace, as a link holds it."""
+        return to_token(self.workspace)
 
     def items(self, table: str) -> list[str]:
         return [f"{table}.#{identity}" for identity in self.identities[table]]

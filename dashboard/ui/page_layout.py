@@ -37,6 +37,7 @@ class PageLayout:
     link: str
     blocks: list[Block] = field(default_factory=list)
     downloads: list[Download] = field(default_factory=list)
+    last: list[Callable[[], None]] = field(default_factory=list)  # drawn after all else
     subject: str = ""  # of its figures, if that is not the scenario
     _answer: str = ""
     _rows: int = 0

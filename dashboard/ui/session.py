@@ -143,8 +143,7 @@ def follow_address(session: Session) -> None:
         session.carry_out(request._replace(history="amend") if is_first else request)
         session.token = token
     elif token is None or is_edited:
-        new_token = links.to_token(session.state.workspace)
-        if token != new_token:
-            st.query_params[links.PARAMETER] = new_token
-        session.token = new_token
+        if token != session.state.token:
+            st.query_params[links.PARAMETER] = session.state.token
+        session.token = session.state.token
     session.written = session.state.workspace

@@ -34,14 +34,10 @@ def link_to(workspace: Workspace, page: str = "") -> str:
     return links.to_link(workspace, page, server.settings.base_url or own)
 
 
-def query_of(workspace: Workspace) -> dict[str, str]:
-    return {links.PARAMETER: links.to_token(workspace)}
-
-
-def page_link(path: str, workspace: Workspace, label: str, **options: Any) -> None:
-    """To another page, without loading anew."""
+def page_link(path: str, token: str, label: str, **options: Any) -> None:
+    """To another page, with the workspace that the token holds, and without loading anew."""
     page = current().pages[path]
-    st.page_link(page, label=label, query_params=query_of(workspace), **options)
+    st.page_link(page, label=label, query_params={links.PARAMETER: token}, **options)
 
 
 def copy_button(link: str) -> None:

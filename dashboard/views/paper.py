@@ -11,6 +11,7 @@ from dashboard.ui.page_layout import PageLayout
 from dashboard.ui.sharing import page_link
 from scenarios import paper
 from scenarios.schema.files import preset
+from scenarios.schema.links import to_token
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.workspace import Workspace
 from scenarios.timeline.jobs import job_to_plan
@@ -83,7 +84,7 @@ def _experiment(page: PageLayout, scenario: Scenario) -> None:
 
 def _open_link(page: PageLayout, scenario: Scenario, label: str) -> None:
     workspace = Workspace(scenario=scenario, view=page.view)
-    page_link("", workspace, f"**{label}**", icon=":material/arrow_forward:")
+    page_link("", to_token(workspace), f"**{label}**", icon=":material/arrow_forward:")
 
 
 def _figure_3(page: PageLayout) -> None:

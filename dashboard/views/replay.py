@@ -154,7 +154,7 @@ def _offer(page: PageLayout, day: Replay) -> None:
             return
         st.markdown(":green[:material/check: This road is now your scenario.]")
         for path, label in {"": "Simulate it", "plan": "Plan a closure on it"}.items():
-            sharing.page_link(path, page.workspace, label, icon=":material/arrow_forward:")
+            sharing.page_link(path, page.state.token, label, icon=":material/arrow_forward:")
 
 
 def _table(page: PageLayout, header: list[str], rows: list[list[str]]) -> None:

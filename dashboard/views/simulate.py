@@ -1,7 +1,5 @@
 """One scenario: the answer, the road and the pictures."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from dashboard.exports import tables
@@ -56,11 +54,9 @@ def show(page: PageLayout) -> None:
         page.warn(result.summary.warnings)
         _offer_more_capacity(result)
         _offer_a_longer_run(result)
-    add_surfaces = _pictures(page, result)  # first, since they take the browser longest
+    _pictures(page, result)  # first, since they take the browser longest
     with road:
         show_road_view(page, result)
-    if add_surfaces:
-        add_surfaces()
 
     if result.scenario.is_obstructed:
         page.aside(rates_sentence(result.scenario.cost))
@@ -100,8 +96,7 @@ def _offer_a_longer_run(result: Result) -> None:
         )
 
 
-def _pictures(page: PageLayout, result: Result) -> Callable[[], None] | None:
-    """Beside maps go their surfaces. What draws those is returned, to be called last."""
+def _pictures(page: PageLayout, result: Result) -> None:
     view, display, scenario = page.view, page.display, page.scenario
     picture = "map" if view.picture == "above" else view.picture  # that one is always shown
     with_detectors = scenario.detector or picture == "detectors"
@@ -122,8 +117,7 @@ def _pictures(page: PageLayout, result: Result) -> Callable[[], None] | None:
             [("The queue", queue), ("The whole road, by time of setting out", trips)],
             "Queue and trips",
         )
-        return None
-    add_surfaces = None
+        return
     if picture == "detectors":
         _detectors(page, result)
     else:
@@ -133,14 +127,13 @@ def _pictures(page: PageLayout, result: Result) -> Callable[[], None] | None:
         if picture == "surface":
             page.figures(fields.pictures(panels, scale, as_surface=True), scale.title, scale)
         else:
-            add_surfaces = _maps(page, panels, scale)
+            _maps_and_surfaces(page, panels, scale)
         page.markup(colour_key(scale, _HINTS[picture]))
     with choices:
         view_choice("quantity", QUANTITIES)
-    return add_surfaces
 
 
-def _maps(page: PageLayout, panels: list[Panel], scale: Scale) -> Callable[[], None]:
+def _maps_and_surfaces(page: PageLayout, panels: list[Panel], scale: Scale) -> None:
     with st.container(horizontal=True, key="pictures"):
         with st.container():
             page.figures(fields.pictures(panels, scale, as_surface=False), scale.title, scale)
@@ -151,7 +144,7 @@ def _maps(page: PageLayout, panels: list[Panel], scale: Scale) -> Callable[[], N
         with beside:
             page.figures(surfaces, scale.title, scale, can_wait=True)
 
-    return add_surfaces
+    page.last.append(add_surfaces)
 
 
 def _chosen_panels(page: PageLayout, result: Result) -> list[Panel]:

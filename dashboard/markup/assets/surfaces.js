@@ -10,6 +10,7 @@ function hasWebGL() {
     const context = document.createElement("canvas").getContext("webgl")
     context?.getExtension("WEBGL_lose_context")?.loseContext()
     window.lfHasWebGL = Boolean(context)
+    document.body.classList.toggle("lf-no-webgl", !context)
   }
   return window.lfHasWebGL
 }
