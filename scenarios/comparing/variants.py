@@ -178,12 +178,16 @@ def edited_alike(
 
 def on_another_road(workspace: Workspace, scenario: Scenario) -> Workspace:
     """All variants on this scenario. Each keeps the choices that do not depend on the road."""
-    variants = tuple(
-        variant.model_copy(
-            update={"changes": {p: v for p, v in variant.changes.items() if _CHOICE.fullmatch(p)}}
-        )
-        for variant in workspace.variants
-    )
+    draft, own_choices = to_draft(workspace.scenario), {}
+    for path in (path for variant in workspace.variants for path in variant.changes):
+        with suppress(LookupError, TypeError):
+            own_choices[path] = value_at(draft, path)  # for a variant that leaves it as it is
+
+    def choices(variant: Variant) -> dict[str, Any]:
+        both = {p: v for p, v in own_choices.items() if p not in variant.changes} | variant.changes
+        return {path: value for path, value in both.items() if _CHOICE.fullmatch(path)}
+
+    variants = tuple(v.model_copy(update={"changes": choices(v)}) for v in workspace.variants)
     if name := ready_made_name(workspace.scenario, workspace.variants):
         with suppress(InputError, KeyError):
             pair = zip(variants, ready_made(scenario)[name](), strict=True)

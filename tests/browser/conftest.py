@@ -7,6 +7,11 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.driving import PATIENCE_MS, Visitor, find_chromium, launch, running_dashboard
 
 expect.set_options(timeout=PATIENCE_MS)
+WITHOUT_WEBGL = """
+const getContext = HTMLCanvasElement.prototype.getContext
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest)
+}"""
 SCREENS = {
     "laptop": {"viewport": {"width": 1366, "height": 768}, "color_scheme": "light"},
     "dark phone": {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"},
@@ -44,13 +49,15 @@ def visit(browser, address):
         if request.url.startswith(("http", "ws")) and urlsplit(request.url).hostname != "localhost":
             trouble.append(request.url)
 
-    def open_link(link=address, screen="laptop", **options):
+    def open_link(link=address, screen="laptop", webgl=False, **options):
         contexts.append(
             browser.new_context(
                 **{"reduced_motion": "reduce", **SCREENS[screen], **options},
                 permissions=["clipboard-read", "clipboard-write"],
             )
         )
+        if not webgl:  # drawn in software, the front page's surfaces would slow every test
+            contexts[-1].add_init_script(WITHOUT_WEBGL)
         contexts[-1].set_default_timeout(PATIENCE_MS)
         contexts[-1].on("request", watch)
         contexts[-1].on("weberror", lambda error: trouble.append(error.error))

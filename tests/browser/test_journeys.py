@@ -63,7 +63,7 @@ def test_a_comparison_goes_to_a_colleague_and_comes_back_changed(visit, screen):
 
 
 def test_show_me_figure_3_and_why_the_jam_moves_backwards(visit, screen):
-    student = visit(screen=screen).go_to("The paper")
+    student = visit(screen=screen, webgl=True).go_to("The paper")
     expect(student.answer).to_contain_text("a jam grows backwards on both lanes")
     student.expect_plots("surface", "surface", "scatter")
     expect(student.main).to_contain_text(re.compile(r"against the traffic, at about \d+ km/h"))

@@ -105,7 +105,7 @@ def test_the_page_asks_when_day_and_month_are_unclear(visit, link, tmp_path):
 
 
 def test_surfaces_turn_together_and_stay_turned_through_a_change(visit, link):
-    visitor = visit(link(picture="surface"))
+    visitor = visit(link(picture="surface"), webgl=True)
     visitor.expect_plots("surface", "surface")
     plots = visitor.page.locator(".js-plotly-plot")
 

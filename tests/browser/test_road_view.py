@@ -110,7 +110,7 @@ def test_the_road_plays_with_one_cursor_unless_motion_is_unwanted(editor):
 
 
 def test_a_surface_shows_its_queue_in_the_colours_of_a_jam(editor):
-    visitor = editor(RUSH).press("3D")
+    visitor = editor(RUSH, webgl=True).press("3D")
     visitor.expect_plots("surface", "surface")
     expect(visitor.main.locator(".lf-figures[aria-busy]")).to_have_count(0)
     picture = Image.open(io.BytesIO(visitor.main.locator(".js-plotly-plot").first.screenshot()))

@@ -143,3 +143,10 @@ def test_a_comparison_leaves_out_what_no_variant_has_and_what_a_longer_run_infla
     keys = {row.key for row in measures(comparison, METRIC)}
     assert "delay_veh_h" in keys and not keys & {"max_queue_km", "total_time_veh_h"}
     assert "The queue" not in dict(what_differs(comparison, results, METRIC))
+
+
+def test_the_headline_says_when_its_queue_is_added_to_the_roads_own():
+    """Two lanes cannot carry 5,000 vehicles/h beyond the drop, whatever is closed."""
+    result = run(road(5000, 3, section=[{"from_km": 5, "lanes": 2}], closure=[{}]))
+    assert "what the closure adds to the road's own queue" in headline(result, METRIC)
+    assert "adds" not in headline(run(RUSH), METRIC)

@@ -122,6 +122,7 @@ def test_where_no_way_keeps_the_limits_the_least_bad_is_marked():
         plan__week_veh_h=(4400,) * 168, job__work_hours=6, job__narrow_lanes=False
     )
     assert not any(alternative.acceptable for alternative in ranking.alternatives)
+    assert not any(map(ranking.is_recommended, ranking.alternatives))
     (least_bad,) = filter(ranking.is_least_bad, ranking.alternatives)
     worst_min = [alternative.summary.worst_delay_min for alternative in ranking.alternatives]
     assert least_bad.summary.worst_delay_min == min(worst_min)

@@ -167,6 +167,16 @@ def test_the_road_can_be_used_without_its_blockage_and_with_a_job_first(day):
     assert (job.closed_lanes(3), merge.closed_lanes(3), merge.kind) == ((1,), (), "works")
 
 
+@pytest.mark.parametrize("marker_of", [lambda km: 100 + km, lambda km: 100 - km])
+def test_the_road_keeps_its_markers_and_the_doubts_about_its_counts(marker_of):
+    rows = table().assign(km=lambda rows: marker_of(rows.km))
+    day = replayed(rows)
+    scenario = road_to_use(day, False, True)
+    markers = [scenario.road.marker_at(detector.at_km) for detector in day.scenario.detector]
+    assert sorted(markers) == pytest.approx(sorted(rows.km.unique()), abs=0.01)
+    assert set(run(scenario).summary.warnings) >= set(report.warnings(day)) != set()
+
+
 def test_a_job_is_not_charged_the_queue_of_the_roads_own_bottleneck(day):
     road = road_to_use(day, False, True)
     idle = changed(road, {"closure.0.lane_numbers": [], "closure.0.capacity_veh_h": 6000})
