@@ -68,7 +68,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
         tools = st.container(horizontal=True, gap="xsmall", width="content")
     plotly = f"import({json.dumps(server.settings.plotly_path)})"  # loads while the answer is made
     menu.html(
-        f"<script>{asset('clicks.js')}{plotly}</script>",
+        f"<script>{{{asset('clicks.js')}{plotly}}}</script>",
         width="content",
         unsafe_allow_javascript=True,
     )

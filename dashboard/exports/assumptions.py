@@ -42,7 +42,7 @@ def assumptions(plan: Plan, display: Display) -> list[tuple[str, str]]:
             f" A queue is traffic slower than {display.amount(QUEUE_KMH, 'kmh')}. The model is not"
             " checked against queues measured at road works.",
         ),
-        *(("Note", in_page_words(note, display)) for note in notes),
+        ("Notes", " ".join(in_page_words(note, display) for note in notes)),
     ]
     return [(name, text) for name, text in rows if text]
 

@@ -18,16 +18,20 @@ from scenarios.planning.planner import Plan, Window
 from scenarios.schema import clock
 from scenarios.schema.display import Display
 
+_LETTERS_THAT_FIT = 1900  # of assumptions, on two pages; more get smaller type
 
-def report(plan: Plan, display: Display, link: str, title: str = "", note: str = "") -> bytes:
-    """The line under the title is worked out from the job, so it is true whatever the title is."""
+
+def report(plan: Plan, display: Display, link: str, note: str = "") -> bytes:
+    """The line above the title is worked out from the job, so it is true whatever the title is."""
     job, scenario, own = plan.job, plan.job.scenario, plan.own.window
+    rows = assumptions(plan, display)
+    letters = len(note) + sum(len(text) for _, text in rows)
     name = f"{job.job.name}: " * job.job.is_named
     what = f"closing {words.what_closes(job, display)}, {words.own_span(job, own)}"
     own_row = (words.own_span(job, own), plan.own)
     return document(
         "report",
-        title or scenario.name,
+        scenario.name,
         link,
         subtitle=f"{name}{what}" if name else what[0].upper() + what[1:],
         note=note,
@@ -45,7 +49,8 @@ def report(plan: Plan, display: Display, link: str, title: str = "", note: str =
         promise=words.chart_promise(scenario.plan, display),
         allowed=pieces.allowed_hours(plan, display),
         best=pieces.best_table(plan, display),
-        assumptions=premises.table(assumptions(plan, display)),
+        assumptions=premises.table(rows),
+        type_scale=round(min(max(_LETTERS_THAT_FIT / letters, 0.6), 1) ** 0.5, 2),
     )
 
 

@@ -49,5 +49,3 @@ def show(page: PageLayout) -> None:
         report,
         Download("Ways (xlsx)", "-ways.xlsx", lambda: exports.workbook(ranking, display, links)),
     ]
-    with top:
-        sharing.download_button(page, report)

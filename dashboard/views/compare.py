@@ -41,8 +41,12 @@ _PICTURES = {
 def show(page: PageLayout) -> None:
     only_a_job = page.scenario.job and not page.workspace.variants
     compared = page.view.compared or ("ways" if only_a_job else "variants")
-    view_choice("compared", {"variants": "Variants", "ways": "Ways to do a job"}, value=compared)
+    with (bar := st.container(horizontal=True, horizontal_alignment="distribute")):
+        view_choice("compared", {"variants": "Variants", "ways": "Ways to do a job"}, compared)
     (alternatives.show if compared == "ways" else _variants)(page)
+    if page.downloads:  # the first is the one to print
+        with bar:
+            sharing.download_button(page, page.downloads[0], type="tertiary")
 
 
 def _variants(page: PageLayout) -> None:
@@ -89,13 +93,11 @@ def _variants(page: PageLayout) -> None:
         sentences = margins(comparison, result_of)
         for sentence in sentences:
             page.text(sentence)
-        printout = exports.Printout(
-            comparison, results, sentences, display, page.link, page.workspace.note
-        )
-        brief = Download("Brief of one page (HTML)", "-brief.html", printout.brief)
-        sharing.download_button(page, brief)
+    printout = exports.Printout(
+        comparison, results, sentences, display, page.link, page.workspace.note
+    )
     page.downloads += [
-        brief,
+        Download("Brief of one page (HTML)", "-brief.html", printout.brief),
         Download("Report, to print (HTML)", "-comparison.html", printout.report),
         Download(
             "Comparison (xlsx)",

@@ -16,7 +16,6 @@ from scenarios.planning import planner
 from scenarios.planning import sentences as words
 from scenarios.planning.estimator import QueueEstimator
 from scenarios.planning.windows import PlannedJob
-from scenarios.schema import links
 from scenarios.schema.display import duration
 from scenarios.schema.workspace import View, Workspace
 
@@ -61,15 +60,12 @@ def show(page: PageLayout) -> None:
 
 
 def _permit(page: PageLayout, plan: planner.Plan) -> None:
-    given, session = (plan, page.display, page.link), current()
-
-    def make_report() -> bytes:
-        # The click also sends a title that was still being typed, so it is looked up only now.
-        workspace = session.state.workspace
-        link = links.with_workspace(page.link, workspace)
-        return permit.report(plan, page.display, link, workspace.scenario.name, workspace.note)
-
-    report = Download("Report for the permit (HTML)", "-report.html", make_report)
+    given = (plan, page.display, page.link)
+    report = Download(
+        "Report for the permit (HTML)",
+        "-report.html",
+        lambda: permit.report(*given, page.workspace.note),
+    )
     workbook = Download("Tables (Excel)", "-plan.xlsx", lambda: permit.workbook(*given))
     page.downloads += [report, workbook]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):

@@ -54,11 +54,6 @@ def to_link(workspace: Workspace, page: str = "", base_url: str | None = None) -
     return f"{base_url.rstrip('/')}/{page}?{PARAMETER}={to_token(workspace)}"
 
 
-def with_workspace(link: str, workspace: Workspace) -> str:
-    """To the same page on the same server."""
-    return f"{link.rpartition('?')[0]}?{PARAMETER}={to_token(workspace)}"
-
-
 def is_too_long(link: str) -> bool:
     """Whether it might be cut on its way, so that the scenario file should go instead."""
     return len(link) > limits.SHARED_LINK_CHARACTERS
