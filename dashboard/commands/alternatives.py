@@ -30,12 +30,13 @@ def main(args: Namespace, scenario: Scenario, count_notes: Sequence[str]) -> Non
     }
     if args.out:
         from dashboard.exports import alternatives as exports  # plotly loads slowly
+        from dashboard.exports import offline
 
         contents = {
             "report.html": exports.report(ranking, display, link, links),
             "comparison.xlsx": exports.workbook(ranking, display, links),
         }
-        write_files(args.out, contents)
+        write_files(args.out, contents, occasional={"brief.html": offline.beginning()})
 
     answer, assumptions = words.answer(ranking, display), words.assumptions(ranking, display)
     warnings = list(dict.fromkeys([*ranking.notes, *count_notes]))

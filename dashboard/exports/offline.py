@@ -23,6 +23,11 @@ def document(template: str, title: str, link: str, **values: Any) -> bytes:
     ).encode()
 
 
+def beginning() -> bytes:
+    """Of each of our documents, by which an old one is told from a user's own file."""
+    return document("document", "", "").partition(b"<title>")[0]
+
+
 def saved_view(
     title: str, blocks: Sequence[Block], link: str, moment_min: float | None = None
 ) -> bytes:

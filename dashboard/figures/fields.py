@@ -16,16 +16,17 @@ _CAMERAS = {
         "up": {"x": 0, "y": 0, "z": 1},
     }
     for name, (eye, centre_z) in {
-        "Overview": ((1.4, -1.2, 0.78), -0.27),
+        "Overview": ((1.45, -1.24, 0.8), -0.28),
         "Driver's view": ((0.4, -1.85, 0.6), -0.2),
         "From the roadside": ((1.85, -0.45, 0.6), -0.2),
-        "From above": ((0.25, -1.0, 1.75), -0.25),
+        "From above": ((0.25, -1.1, 1.95), -0.4),
     }.items()
 }
 MAP_HEIGHT, _SURFACE_HEIGHT = 300, 560
 _LOWEST_TOP = 0.3  # of the colour scale: light traffic gets a lower box, so that its waves show
 _LABELLED_CLOSURES = 4
 _LABEL_SHARE = 0.08  # of a map's height
+_LABEL_WIDTH_SHARE = 0.15
 
 
 def surface(
@@ -80,7 +81,11 @@ def _surface_labels(panel: Panel) -> list[dict[str, Any]]:
     boxes += [("beside the closure", box) for box in panel.beside]
     for name, (begins, ends, start, end) in boxes[:_LABELLED_CLOSURES]:
         labels.append(at(name, begins + 0.9 * (ends - begins), (start + end) / 2, (30, -55)))
-    return labels + ([at(_tail_name(panel.tail), *panel.tail, (-60, -30))] if panel.tail else [])
+    if panel.tail:  # at the road's start it must lean inwards, or it would cover the axis
+        labels.append(
+            at(_tail_name(panel.tail), *panel.tail, (-60, -30) if panel.tail[1] else (15, -85))
+        )
+    return labels
 
 
 def _tail_name(tail: tuple[float, float]) -> str:
@@ -110,6 +115,10 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
     # Of shifts at one place, only the first is named.
     for box in {(box["y0"], box["y1"]): box for box in reversed(boxes)}.values():
         box["label"] = {"text": "closure", "font": {"color": "#39434d", "size": 11}}
+        begins, ends = style.clock_minutes([box["x0"], box["x1"]]) - panel.clock_min[0]
+        if ends - begins < _LABEL_WIDTH_SHARE * scale.span_min:  # too narrow, so it goes beside
+            edge, anchor = ("right", "left") if begins < scale.span_min / 2 else ("left", "right")
+            box["label"] |= {"textposition": f"middle {edge}", "xanchor": anchor}
     dotted = {"color": style.CLOSED, "width": 1, "dash": "dot"}
     labels, side, before = [], 0, -np.inf
     for name, place in panel.landmarks:
