@@ -101,7 +101,7 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
         "zmax": scale.high,
         "zsmooth": "fast",
     }
-    boxes = [
+    boxes: list[dict[str, Any]] = [
         {
             "type": "rect",
             **dict(zip(("x0", "x1"), style.clock_times(closure[:2]), strict=True)),
