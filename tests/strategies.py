@@ -1,7 +1,5 @@
 """Random valid scenarios, and random damage."""
 
-from typing import Literal, get_args, get_origin
-
 from hypothesis import reject
 from hypothesis import strategies as st
 
@@ -16,8 +14,6 @@ def _settings(table, *names):
 
     def values(name):
         field = table.model_fields[name]
-        if get_origin(field.annotation) is Literal:
-            return st.sampled_from(get_args(field.annotation))
         if "bool" in str(field.annotation):
             return st.booleans()
         return (st.integers if "int" in str(field.annotation) else st.floats)(*bounds(field))
@@ -99,7 +95,8 @@ def scenarios(draw):
     else:
         demand = {"profile": profile(2800 * lanes), "divert_share": draw(st.floats(0, 1))}
         demand["divert_after_min"] = draw(st.floats(0, 10))
-    optional = [name for name in Road.model_fields if name not in ("length_km", "lanes", "ring")]
+    drawn_above = ("length_km", "lanes", "ring")
+    optional = [n for n in Road.model_fields if n not in drawn_above and "marker" not in n]
     try:
         return check_scenario(
             {

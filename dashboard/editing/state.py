@@ -130,15 +130,15 @@ class PageState:
         put = variants.on_another_road if to_all else variants.edited
         return self._next(put(workspace, scenario), renewed=PLACED)
 
-    def opened(self, workspace: Workspace) -> "PageState":
-        """With all that a link holds."""
+    def opened(self, workspace: Workspace, is_own: bool = False) -> "PageState":
+        """With all that a link holds. One's own, as on going back, is about the same items."""
         sound = workspace.model_copy(update={"refused": {}})
         if workspace.refused:
             with suppress(InputError):
                 draft = changed_draft(to_draft(workspace.scenario), workspace.refused)
                 if is_right_in_kind(draft) and PageState(workspace, {}).problem:
                     sound = workspace
-        return self._next(sound, renewed=(*PLACED, VARIANTS))
+        return self._next(sound, renewed=() if is_own else (*PLACED, VARIANTS))
 
     def with_item_added(self, table: str) -> "PageState":
         state = self.changed(placing.added(self.draft, table))

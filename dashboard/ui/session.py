@@ -9,6 +9,7 @@ import logging
 import threading
 from collections import deque
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import streamlit as st
@@ -115,7 +116,7 @@ class Session:
     def _one_step_back(self, state: PageState) -> PageState:
         """Turning a surface and pausing the film are no steps, so they stay as they are."""
         if len(self.history) == 1:
-            return state.opened(state.with_parts(refused={}).workspace)
+            return state.opened(state.with_parts(refused={}).workspace, is_own=True)
         before = self.history[-2]
         return before.with_view(camera=state.view.camera, moment_min=state.view.moment_min)
 
@@ -138,7 +139,7 @@ def follow_address(session: Session) -> None:
     is_edited = not is_first and session.written is not session.state.workspace
     # After two quick edits the browser may still report the address from before the first.
     if token is not None and token != session.token and not is_edited:
-        open_it = with_link if is_first else PageState.opened
+        open_it = with_link if is_first else partial(PageState.opened, is_own=True)
         request = Request(lambda state: open_it(state, links.from_token(token)))
         session.carry_out(request._replace(history="amend") if is_first else request)
         session.token = token

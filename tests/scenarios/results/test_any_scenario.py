@@ -20,8 +20,22 @@ BARE_TAIL = {
     "rules": {"fast_lane_spread_kmh": 37, "drift_fast_per_h": 104},
 }
 
+# A known fault: past a ring's seam, lanes that are all but empty go 0.002 vehicles below zero.
+EMPTYING_AT_THE_SEAM = {
+    "policy": "paper",
+    "duration_min": 1,
+    "road": {"length_km": 1, "lanes": 6, "ring": True},
+    "demand": {"density_veh_km": 4, "bump_veh_km": 1},
+    "section": [
+        {"from_km": 0.25, "lanes": 1, "side": "left"},
+        {"from_km": 0.5, "lanes": 6, "side": "left"},
+    ],
+    "grid": {"cell_m": 25},
+}
+
 
 @given(scenarios())
+@example(check_scenario(EMPTYING_AT_THE_SEAM)).xfail(raises=AssertionError)
 @example(check_scenario(BARE_TAIL))
 @settings(max_examples=200)
 def test_any_valid_scenario_stays_within_bounds_and_conserves_vehicles(scenario):
