@@ -10,7 +10,8 @@ const CONFIG = {
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud", "toImage"],
 }
 // How long the page must have been left alone before figures that can wait are drawn.
-const QUIET_MS = { inSight: 500, outOfSight: 1500 }
+// After a change that is longer than the pause between two drags, which would have to wait.
+const QUIET_MS = { first: 200, later: 1500 }
 const PAGE_AT_WORK = '[data-test-script-state="running"], .lf-figures[aria-busy]:not([data-waits]), .lf-editable:active'
 
 // The page's copy of plotly starts a kind of chart only when asked to: see plotly_script.py.
@@ -122,8 +123,7 @@ function redraw(root) {
   root.waiting = setInterval(() => {
     if (!root.isConnected) return clearInterval(root.waiting)
     if (document.querySelector(PAGE_AT_WORK)) quietSince = performance.now()
-    const isInSight = root.getBoundingClientRect().top < innerHeight
-    if (performance.now() - quietSince > QUIET_MS[isInSight ? "inSight" : "outOfSight"]) drawNow(root)
+    if (performance.now() - quietSince > QUIET_MS[root.dataset.count ? "later" : "first"]) drawNow(root)
   }, 50)
 }
 
