@@ -73,7 +73,7 @@ def _frame(path: str, pages: dict[str, StreamlitPage]) -> None:
         unsafe_allow_javascript=True,
     )
     submenu_and_notices = st.container()
-    page = PageLayout(state, sharing.link_to(state.workspace, path))
+    page = PageLayout(state, sharing.link_with(state.token, path))
     with submenu_and_notices:
         _submenu(path, state.token)
         page.senders_note()

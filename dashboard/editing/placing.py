@@ -41,10 +41,13 @@ def added(draft: Draft, table: str, **values: object) -> Changes:
     return {table: [*draft[table], item.model_dump(mode="json")]}
 
 
+def peak_veh_h(draft: Draft) -> float:
+    return max((flow for _, flow in draft["demand"]["profile"] or ()), default=0)
+
+
 def usual_ramp_share(draft: Draft) -> float:
     """Of the main road's flow, such that a new ramp brings about 400 vehicles/h at the peak."""
-    peak_veh_h = max((flow for _, flow in draft["demand"]["profile"] or ()), default=0)
-    return round(min(max(_USUAL_RAMP_VEH_H / max(peak_veh_h, 1), 0.05), 0.25), 2)
+    return round(min(max(_USUAL_RAMP_VEH_H / max(peak_veh_h(draft), 1), 0.05), 0.25), 2)
 
 
 def removed(draft: Draft, path: str) -> Changes:

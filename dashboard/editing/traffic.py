@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.editing.placing import usual_ramp_share
+from dashboard.editing.placing import peak_veh_h, usual_ramp_share
 from dashboard.editing.state import PageState
 from scenarios.schema.checking import check
 from scenarios.schema.demand import Repeat
@@ -23,10 +23,6 @@ def whole_day_draft(state: PageState) -> Draft:
     draft = to_draft(scenario)
     draft["road"]["ring"] = False
     return draft
-
-
-def peak_veh_h(draft: Draft) -> float:
-    return max((flow for _, flow in draft["demand"]["profile"] or ()), default=0)
 
 
 def with_peak(state: PageState, new_veh_h: int) -> PageState:

@@ -27,8 +27,8 @@ def report(plan: Plan, display: Display, link: str, note: str = "") -> bytes:
     rows = assumptions(plan, display)
     letters = len(note) + sum(len(text) for _, text in rows)
     name = f"{job.job.name}: " * job.job.is_named
-    what = f"closing {words.what_closes(job, display)}, {words.own_span(job, own)}"
-    own_row = (words.own_span(job, own), plan.own)
+    span = words.own_span(job, own)
+    what = f"closing {words.what_closes(job, display)}, {span}"
     return document(
         "report",
         scenario.name,
@@ -41,7 +41,7 @@ def report(plan: Plan, display: Display, link: str, note: str = "") -> bytes:
         limits=words.limits_text(scenario.plan, display),
         odds=words.odds_sentence(job, own),
         alternatives=words.alternatives(plan, display),
-        own=pieces.verdict_table([own_row], scenario.cost.currency, display),
+        own=pieces.verdict_table([(span, plan.own)], scenario.cost.currency, display),
         road=road_drawing(plan.own_result, display),
         charts=[pieces.printed_chart(chart) for chart in charts(plan, display)],
         starts=pieces.start_grid(plan, display),

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import streamlit as st
 
 from dashboard.editing import traffic as edits
+from dashboard.editing.placing import peak_veh_h
 from dashboard.editing.state import PageState
 from dashboard.sidebar import aadt, count_file, counted_days, trucks
 from dashboard.sidebar.steps import steps_table
@@ -83,7 +84,7 @@ def _about_the_counts(state: PageState) -> None:
 
 
 def _peak(state: PageState) -> None:
-    peak = edits.peak_veh_h(state.draft)
+    peak = peak_veh_h(state.draft)
     top = max(2500 * state.draft["road"]["lanes"], 500 * math.ceil(peak / 500))
 
     about = "Scales the traffic at all times. The closure's queue depends most on this."

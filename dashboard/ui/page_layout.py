@@ -48,15 +48,15 @@ class PageLayout:
 
     @property
     def scenario(self) -> Scenario:
-        return self.workspace.scenario
+        return self.state.scenario
 
     @property
     def view(self) -> View:
-        return self.workspace.view
+        return self.state.view
 
     @property
     def display(self) -> Display:
-        return Display.of(self.view)
+        return self.state.display
 
     def answer(self, sentence: str) -> None:
         (st.header if len(sentence) < 170 else st.subheader)(plain(sentence), anchor=False)

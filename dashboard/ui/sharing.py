@@ -28,10 +28,14 @@ _copy_button = st.components.v2.component(
 
 
 def link_to(workspace: Workspace, page: str = "") -> str:
+    return link_with(links.to_token(workspace), page)
+
+
+def link_with(token: str, page: str) -> str:
     """By the public address if there is one, or else by the one that this visitor uses."""
     here = urlsplit(st.context.url or "")
     own = f"{here.scheme}://{here.netloc}{server.settings.base_path}" if here.netloc else None
-    return links.to_link(workspace, page, server.settings.base_url or own)
+    return links.link_with(token, page, server.settings.base_url or own)
 
 
 def page_link(path: str, token: str, label: str, **options: Any) -> None:

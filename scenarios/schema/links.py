@@ -50,8 +50,12 @@ def from_token(token: str) -> Workspace:
 
 
 def to_link(workspace: Workspace, page: str = "", base_url: str | None = None) -> str:
+    return link_with(to_token(workspace), page, base_url)
+
+
+def link_with(token: str, page: str, base_url: str | None) -> str:
     base_url = base_url or os.environ.get(BASE_URL_VARIABLE) or f"http://localhost:{DEFAULT_PORT}"
-    return f"{base_url.rstrip('/')}/{page}?{PARAMETER}={to_token(workspace)}"
+    return f"{base_url.rstrip('/')}/{page}?{PARAMETER}={token}"
 
 
 def is_too_long(link: str) -> bool:
