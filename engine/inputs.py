@@ -169,6 +169,17 @@ class SpeedZone(NamedTuple):
     watches: Stretch | None = None  # the limit holds only while traffic queues there
 
 
+class TruckRule(NamedTuple):
+    """Lanes that trucks must leave, as long as another is open to them."""
+
+    from_km: float
+    to_km: float
+    overtaking_ban: bool = False  # all but the slowest open lane
+    barred_lanes: tuple[int, ...] = ()  # as counted at each place
+    from_min: float = 0.0
+    to_min: float = math.inf
+
+
 class Diversion(NamedTuple):
     """Drivers who turn off ahead of a queue, once it costs more than a threshold."""
 
@@ -195,6 +206,8 @@ class Problem:
     off_ramps: tuple[OffRamp, ...] = ()
     speed_zones: tuple[SpeedZone, ...] = ()
     stay_in_lane: tuple[Stretch, ...] = ()
+    truck_rules: tuple[TruckRule, ...] = ()
+    truck_share: Profile = ()  # of those who arrive, in place of the traffic's own
     diversion: Diversion = Diversion()  # noqa: RUF009 (a tuple is immutable)
     outflow_veh_h: Profile = ((0, math.inf),)  # the most that the road beyond the end takes
 

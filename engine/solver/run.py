@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import PLENTY, Field, Floats, Grid, Mask
 from engine.inputs import Closure, Diversion, Model, Problem, SpeedZone, Traffic, value_at
 from engine.jit import packed, single
+from engine.model.lanes import truck_shares
 from engine.road.canvas import paint
 from engine.road.lane_map import LaneMap, grid_of, lane_map
 from engine.solver.equilibrium import Equilibrium, lane_equilibrium
@@ -33,6 +34,8 @@ class Solution:
     density_veh_km: Field  # [frame, lane, cell]
     speed_kmh: Field  # at each cell's downstream edge
     passed_veh: Field  # [frame, lane, edge], from the entry on: since the frame before
+    truck_density_veh_km: Field  # the trucks' part of the density
+    truck_passed_veh: Field
     entered_veh: Floats  # [frame]: likewise, over the first edge
     waiting_veh: Floats  # [frame, queue]: at the entry, then at each on-ramp
     hours: Floats  # [frame]: vehicle-hours since the frame before, on the road and waiting
@@ -87,11 +90,14 @@ def simulate(
     def by_frame(values: Floats) -> Floats:
         return np.bincount(segments.frame, values, len(time_min)).astype(float)
 
+    trucks = truck_shares(problem.traffic._replace(lanes=len(exists)))[:, None].astype(np.float32)
     return Solution(
         time_min=time_min,
         density_veh_km=_by_local_lane(frames.density, exists),
         speed_kmh=_by_local_lane(frames.speed, exists),
         passed_veh=_by_local_lane(frames.passed, np.hstack([exists[:, :1], exists])),
+        truck_density_veh_km=_by_local_lane(frames.density * trucks, exists),
+        truck_passed_veh=_by_local_lane(frames.passed * trucks, np.hstack([exists[:, :1], exists])),
         entered_veh=frames.passed[:, :, 0].sum(axis=1, dtype=float),
         waiting_veh=frames.waiting,
         hours=by_frame(totals.hours),
