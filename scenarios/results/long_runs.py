@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -142,15 +142,12 @@ def _without_lead_in(result: Result, one: _Simulated) -> Result:
         None,
     )
     series = {name: values[kept] for name, values in vars(result.series).items()}
-    passed_veh = result.passed_veh[kept]
-    passed_veh[0] = 0  # those passed during the lead-in
-    return replace(
-        result,
-        series=Series(**series | {"time_min": time_min[kept]}),
-        density_veh_km=result.density_veh_km[kept],
-        speed_kmh=result.speed_kmh[kept],
-        passed_veh=passed_veh,
-    )
+    fields: dict[str, Any] = {name: values[kept] for name, values in result.fields.items()}
+    for name in ("passed_veh", "truck_passed_veh"):
+        if fields[name][0].any():  # those passed during the lead-in
+            fields[name] = np.require(fields[name], requirements="W")
+            fields[name][0] = 0
+    return replace(result, series=Series(**series | {"time_min": time_min[kept]}), **fields)
 
 
 def _whole_summary(done: Sequence[_Simulated], pictured: Series) -> Summary:

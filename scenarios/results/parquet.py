@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from scenarios.errors import InputError
-from scenarios.results.result import Result, Series, Summary
+from scenarios.results.result import TRUCK_FIELDS, VEHICLE_FIELDS, Field, Result, Series, Summary
 from scenarios.schema import limits
 from scenarios.schema.checking import check_format
 from scenarios.schema.conversion import opened, opened_summary
@@ -18,7 +18,6 @@ from scenarios.schema.scenario import FORMAT
 from scenarios.timeline.problem import positions_km
 
 METADATA_KEY, _CHECKSUM_KEY = b"laneflow", b"laneflow_crc32"
-_FIELDS = ("density_veh_km", "speed_kmh", "passed_veh")
 _ROWS_AT_ONCE = 100_000
 _DAMAGE = (
     pa.ArrowException,
@@ -43,7 +42,9 @@ def to_table(result: Result, times: slice = slice(None)) -> pa.Table:
         "density_veh_km": density.ravel(),
         "speed_kmh": speed.ravel(),
         "flow_veh_h": (density * speed).ravel(),
-        "passed_veh": result.passed_veh[times].ravel(),
+    }
+    columns |= {
+        name: values[times].ravel() for name, values in result.fields.items() if name not in columns
     }
     return pa.Table.from_arrays([*map(_column, columns.values())], names=[*columns])
 
@@ -122,19 +123,27 @@ def _read(file: pq.ParquetFile, about: dict[str, Any]) -> Result:
     shape = (len(series.time_min), scenario.most_lanes, scenario.cells)
     if not file.metadata.num_rows == np.prod(shape) <= 2 * limits.OUTPUT_VALUES:
         raise ValueError("the rows do not match the scenario")
-    if any(file.schema_arrow.field(name).type != pa.float32() for name in _FIELDS):
-        raise ValueError("the columns are not numbers")
-    arrays = {name: file.read([name])[name].to_numpy().reshape(shape) for name in _FIELDS}
+    has_truck_columns = set(TRUCK_FIELDS) <= set(file.schema_arrow.names)
+    names = (*VEHICLE_FIELDS, *(TRUCK_FIELDS if has_truck_columns else ()))
+    arrays = {name: _read_field(file, name, shape) for name in names}
     summary = Summary.model_validate(opened_summary(about["summary"], scenario))
     return Result(
         scenario, summary, series, positions_km(scenario), **arrays, made_by=str(about["engine"])
     )
 
 
+def _read_field(file: pq.ParquetFile, name: str, shape: tuple[int, int, int]) -> Field:
+    if file.schema_arrow.field(name).type != pa.float32():
+        raise ValueError("the column is not of numbers")
+    values = file.read([name])[name].to_numpy().reshape(shape)
+    # A road without trucks needs no memory for them. As in the checksum, -0.0 is not 0.
+    return values if values.view(np.uint32).any() else np.broadcast_to(np.float32(0), shape)
+
+
 def _checksum(text: bytes, result: Result) -> bytes:
     """Over all that is read back, since Parquet's own checksums leave out the metadata."""
     checksum = zlib.crc32(text)
-    for name in _FIELDS:
-        for frame in getattr(result, name):
+    for values in result.fields.values():
+        for frame in values:
             checksum = zlib.crc32(np.ascontiguousarray(frame).data, checksum)
     return str(checksum).encode()

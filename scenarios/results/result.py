@@ -16,6 +16,9 @@ from scenarios.timeline.jobs import run_min
 Field = NDArray[np.float32]
 Floats = NDArray[np.float64]
 
+VEHICLE_FIELDS = ("density_veh_km", "speed_kmh", "passed_veh")
+TRUCK_FIELDS = ("truck_density_veh_km", "truck_passed_veh")
+
 
 class Vehicles(BaseModel, frozen=True):
     initial: float
@@ -90,6 +93,10 @@ class Result:
     density_veh_km: Field  # [time, lane, position]
     speed_kmh: Field
     passed_veh: Field  # over each cell's downstream edge, since the output time before
+    # The trucks' part of those two. They may be read-only, and are None in a result that was
+    # stored before trucks were vehicles.
+    truck_density_veh_km: Field | None = None
+    truck_passed_veh: Field | None = None
     made_by: str = CODE_VERSION
 
     @property
@@ -115,6 +122,17 @@ class Result:
     def plain(self) -> Scenario:
         """The scenario spelled out for that period, in minutes from the period's start."""
         return expand(self.scenario, self.period).plain
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        """The fields that it has, by name."""
+        named = {name: getattr(self, name) for name in (*VEHICLE_FIELDS, *TRUCK_FIELDS)}
+        return {name: values for name, values in named.items() if values is not None}
+
+    @cached_property
+    def has_trucks(self) -> bool:
+        """Whether its fields show any."""
+        return self.truck_density_veh_km is not None and bool(self.truck_density_veh_km.any())
 
     @property
     def flow_veh_h(self) -> Field:

@@ -32,6 +32,8 @@ def simulated(scenario: Scenario, expansion: Expansion, progress: Progress) -> R
         density_veh_km=solution.density_veh_km,
         speed_kmh=solution.speed_kmh,
         passed_veh=solution.passed_veh[:, :, 1:],
+        truck_density_veh_km=solution.truck_density_veh_km,
+        truck_passed_veh=solution.truck_passed_veh[:, :, 1:],
     )
 
 

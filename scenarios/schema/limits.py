@@ -15,5 +15,5 @@ SWEEP_RUNS = 2000
 SWEEP_UPDATES = 1e11
 LINK_CHARACTERS = 60_000  # of a link that opens
 SHARED_LINK_CHARACTERS = 32_000  # of one that we hand out: a spreadsheet cell holds 32,767
-RESULT_BYTES = 200_000_000
+RESULT_BYTES = 300_000_000  # six columns of OUTPUT_VALUES numbers that do not compress
 TEXT_BYTES = 2_000_000  # a scenario file, or a link once unpacked

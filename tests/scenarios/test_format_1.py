@@ -1,5 +1,6 @@
 """What users stored with format 1 opens, whole, in every later release. Never edit the samples."""
 
+import io
 import json
 import tomllib
 from pathlib import Path
@@ -62,6 +63,15 @@ def test_a_result_opens_with_the_numbers_that_were_stored():
     assert (result.density_veh_km.ravel() == table.density_veh_km).all()
     came = result.summary.vehicles.arrived + result.summary.diverted_veh
     assert came == pytest.approx((2 * 3000 + 4 * 4000 + 6 * 300) / 60)
+
+
+def test_a_result_without_the_trucks_fields_is_written_again_without_them():
+    stored = (SAMPLES / "result.parquet").read_bytes()
+    again = parquet.to_bytes(parquet.from_bytes(stored))
+    pd.testing.assert_frame_equal(*(pd.read_parquet(io.BytesIO(each)) for each in (again, stored)))
+    result = parquet.from_bytes(again)
+    assert result.truck_density_veh_km is None and result.truck_passed_veh is None
+    assert not result.has_trucks
 
 
 def test_the_pages_and_presets_keep_their_names():

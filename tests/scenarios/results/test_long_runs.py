@@ -115,3 +115,9 @@ def test_the_pictured_week_is_that_of_the_job_that_matters():
     result = run(rush(closure=[quiet, in_the_rush], **QUIET_BETWEEN))
     assert result.period.from_min == 14 * DAY
     assert result.series.queue_km.max() == result.summary.max_queue_km > 2
+
+
+def test_the_pictured_week_has_its_own_trucks():
+    result = run(standing(21, road__truck_share=0.2))
+    assert {values.shape for values in result.fields.values()} == {result.density_veh_km.shape}
+    assert result.truck_passed_veh.any() and not result.truck_passed_veh[0].any()

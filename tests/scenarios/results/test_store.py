@@ -22,7 +22,7 @@ from pyarrow import fs
 from scenarios.errors import InputError
 from scenarios.results import parquet
 from scenarios.results import store as store_module
-from scenarios.results.result import Series
+from scenarios.results.result import TRUCK_FIELDS, VEHICLE_FIELDS, Series
 from scenarios.results.running import run
 from scenarios.results.store import Store
 from scenarios.results.writing import write_atomically
@@ -46,7 +46,7 @@ def runs(monkeypatch):
 
 
 def same(one, other):
-    fields = ("density_veh_km", "speed_kmh", "passed_veh", "position_km")
+    fields = (*VEHICLE_FIELDS, *TRUCK_FIELDS, "position_km")
     series = zip(vars(one.series).values(), vars(other.series).values(), strict=True)
     return (
         (one.scenario, one.summary) == (other.scenario, other.summary)
@@ -67,6 +67,32 @@ def test_the_file_is_plain_long_form_parquet():
     row = table.query("time_min == 60 and position_km == 10.55 and lane == 2").iloc[0]
     assert row.flow_veh_h == pytest.approx(1500, rel=1e-3)
     assert row.flow_veh_h == pytest.approx(row.density_veh_km * row.speed_kmh)
+
+
+def test_trucks_are_stored_as_a_part_of_all_vehicles():
+    result = run(rush(road__truck_share=0.2))
+    content = parquet.to_bytes(result)
+    assert same(parquet.from_bytes(content), result)
+    table = pd.read_parquet(io.BytesIO(content))
+    for name in ("density_veh_km", "passed_veh"):
+        trucks = table[f"truck_{name}"]
+        assert trucks.any() and trucks.between(-1e-3, table[name] + 1e-3).all()
+
+
+@pytest.mark.parametrize("name", TRUCK_FIELDS)
+def test_a_result_whose_trucks_were_altered_or_dropped_is_refused(name):
+    table = pq.read_table(io.BytesIO(parquet.to_bytes(run(SMALL))))
+    altered = table.set_column(table.column_names.index(name), name, table["speed_kmh"])
+    for damaged in (altered, table.drop_columns(name)):
+        pq.write_table(damaged, file := io.BytesIO())
+        with pytest.raises(InputError, match="damaged"):
+            parquet.from_bytes(file.getvalue())
+
+
+def test_an_opened_result_without_trucks_spends_no_memory_on_them():
+    result = parquet.from_bytes(parquet.to_bytes(run(SMALL)))
+    assert result.truck_density_veh_km.shape == result.density_veh_km.shape
+    assert not result.has_trucks and not any(result.truck_density_veh_km.strides)
 
 
 def test_a_repeated_scenario_is_read_not_run(tmp_path, runs):
