@@ -54,10 +54,12 @@ def scenarios(draw):
     if ring and sections:
         sections[-1]["lanes"] = lanes
 
+    def lanes_at(km):
+        return [lanes, *(s["lanes"] for s in sections if s["from_km"] <= km)][-1]
+
     def closure():
         stretch = span(place, "from_km", "to_km")
-        there = [lanes, *(s["lanes"] for s in sections if s["from_km"] <= stretch["from_km"])][-1]
-        lane = st.integers(1, there)
+        lane = st.integers(1, lanes_at(stretch["from_km"]))
         if draw(st.booleans()):
             closed = {"lane_numbers": sorted(draw(st.sets(lane)))}
         else:
@@ -90,11 +92,22 @@ def scenarios(draw):
         settings = draw(_settings(SpeedZone, "limit_kmh", "variable", "watch_km"))
         return span(place, "from_km", "to_km") | times | settings
 
+    def truck_rule():
+        stretch = span(place, "from_km", "to_km")
+        times = span(minute, "from_min", "to_min") if draw(st.booleans()) else {}
+        within = (s for s in sections if stretch["from_km"] < s["from_km"] < stretch["to_km"])
+        counts = [lanes_at(stretch["from_km"]), *(section["lanes"] for section in within)]
+        left_to_trucks = draw(st.integers(1, min(counts)))
+        barred = sorted(draw(st.sets(st.integers(1, max(counts)))) - {left_to_trucks})
+        return stretch | times | ({"barred_lanes": barred} if barred else {"overtaking_ban": True})
+
     if ring or draw(st.integers(0, 4)) == 0:
         demand = {"density_veh_km": draw(st.floats(0, 150)), "bump_veh_km": draw(st.floats(0, 10))}
     else:
         demand = {"profile": profile(2800 * lanes), "divert_share": draw(st.floats(0, 1))}
         demand["divert_after_min"] = draw(st.floats(0, 10))
+        if draw(st.integers(0, 2)) == 2:
+            demand["truck_share_profile"] = profile(1)
     drawn_above = ("length_km", "lanes", "ring")
     optional = [n for n in Road.model_fields if n not in drawn_above and "marker" not in n]
     try:
@@ -116,6 +129,7 @@ def scenarios(draw):
                 "speed_zone": several(speed_zone),
                 "detour": None if ring else draw(st.none() | _settings(Detour)),
                 "stay_in_lane": several(lambda: span(place, "from_km", "to_km"), 1),
+                "truck_rule": several(truck_rule),
                 "rules": draw(_settings(Rules)),
                 "parameters": draw(_settings(Parameters)),
                 "grid": {"cell_m": draw(st.sampled_from([25, 100, 130, 500]))},

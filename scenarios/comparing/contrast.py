@@ -12,6 +12,7 @@ from scenarios.schema.display import POLICY_LABELS, Display, long_duration, roun
 from scenarios.schema.editing import Draft, field_at, to_draft, value_at
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.describing import truck_rule_text
 from scenarios.timeline.jobs import planned_job
 from scenarios.timeline.traffic import Traffic
 from scenarios.words import counted, joined
@@ -142,17 +143,18 @@ def _text(path: str, scenario: Scenario, draft: Draft, display: Display) -> str:
         return "–"
     if key == "lane_numbers":
         return _closed_lanes(scenario, int(path.split(".")[1]), display)
-    if value is None or isinstance(value, bool):
-        return {
-            None: "no limit" if key == "speed_limit_kmh" else "default",
-            True: "yes",
-            False: "no",
-        }[value]
+    if value is None:
+        return {"speed_limit_kmh": "no limit", "to_min": "never"}.get(key, "default")
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, str):
         value = display.side(value) if key == "side" else value
         return (POLICY_LABELS.get(value, value) if key == "policy" else value)[:_MOST_CHARACTERS]
     if isinstance(value, dict):
         return "given"
+    if key == "truck_rule" and 0 < len(value) <= 2:
+        calendar = Calendar.of(scenario)
+        return "; ".join(truck_rule_text(rule, calendar, display) for rule in scenario.truck_rule)
     if isinstance(value, list):
         return _list_text(key, value, display)
     if key in ("from_min", "to_min"):
@@ -177,6 +179,8 @@ def _list_text(key: str, items: list[Any], display: Display) -> str:
     if key == "profile":
         most = rounded(max(flow for _, flow in items))
         return f"up to {most} vehicles/h" + f", in {len(items):,} steps" * (len(items) > 1)
+    if key == "barred_lanes":
+        return joined([f"lane {lane}" for lane in items])
     if key == "week_veh_h":
         return f"up to {rounded(max(items))} vehicles/h"
     if key.endswith("share_profile"):

@@ -16,7 +16,14 @@ from scenarios.words import joined
 
 _MORE_PERCENT = (1, 2, 3, 4, 5, 7, 10, 15, 20)
 _CLOSE_SHARE = 0.25  # a lead in time that how drivers change lane might undo
-_ABOUT_LANE_USE = {"policy", "rules", "stay_in_lane", "truck_overtaking_ban", "length_m"}
+_ABOUT_LANE_USE = {
+    "policy",
+    "rules",
+    "stay_in_lane",
+    "truck_rule",
+    "truck_overtaking_ban",
+    "length_m",
+}
 
 
 class Doubt(NamedTuple):

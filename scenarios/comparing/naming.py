@@ -9,7 +9,9 @@ from scenarios.schema.display import Display, long_duration
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.workspace import LABEL_CHARACTERS
 from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.describing import truck_rule_label
 from scenarios.timeline.jobs import Job, Shifts, planned_job
+from scenarios.words import counted
 
 _MOST_SETTINGS = 2
 # By the last key of a setting's path.
@@ -21,6 +23,7 @@ _PHRASES = {
     "truck_share": "{} trucks",
     "capacity_veh_h": "capacity {}",
     "profile": "traffic {}",
+    "barred_lanes": "trucks barred from {}",
 }
 _TIMES = ("from_min", "to_min", "shifts", "start_date", "start_time", "duration_min")
 
@@ -32,7 +35,10 @@ def names_by_difference(scenarios: Sequence[Scenario], display: Display) -> list
     said_when = bool(columns)
     for path, row in settings_that_differ(scenarios, display).items():
         key, is_the_only_one = path.rpartition(".")[2], not any(map(str.isdigit, row.setting))
-        if said_when and key in _TIMES:
+        if said_when and key in _TIMES and not path.startswith("truck_rule"):
+            continue
+        if path == "truck_rule":
+            columns.append([_truck_rules(scenario, display) for scenario in scenarios])
             continue
         setting = row.setting.replace(":", "")
         phrase = _PHRASES.get(key) if is_the_only_one and "ramp" not in path else None
@@ -69,6 +75,13 @@ def _when(scenarios: Sequence[Scenario], jobs: Sequence[Job]) -> list[list[str]]
     lengths = [f"for {long_duration(each[0].length_min)}" for each in periods]
     shifts = [f"{len(each)} shift{'s' * (len(each) > 1)}" for each in periods]
     return [column for column in (starts, shifts, lengths) if len(set(column)) > 1]
+
+
+def _truck_rules(scenario: Scenario, display: Display) -> str:
+    rules = scenario.truck_rule
+    if len(rules) == 1:
+        return f"{truck_rule_label(rules[0])} from {display.length(rules[0].from_km)}"
+    return counted(len(rules), "truck rule") if rules else "no truck rule"
 
 
 def _fitted(name: str) -> str:

@@ -17,6 +17,7 @@ _FORMS = {
     "share_profile": "[minute, share] pairs, such as [[0, 0.1], [30, 0.25]]",
     "truck_share_profile": "[minute, share] pairs, such as [[0, 0.4], [360, 0.12]]",
     "lane_numbers": "whole numbers, such as [2] or [1, 3]; [] keeps every lane open",
+    "barred_lanes": "whole numbers, such as [3] or [3, 4]",
 }
 
 

@@ -1,4 +1,4 @@
-"""Closures and speed zones that a file gives by date and clock.
+"""Closures, speed zones and truck rules that a file gives by date and clock.
 
 `from_time` and `to_time` are another way to write `from_min` and `to_min`. A scenario holds the
 minutes alone, counted from its `start_date` and `start_time`.
@@ -10,7 +10,7 @@ from typing import Any
 
 from scenarios.schema import clock, defaults, limits
 
-_TITLES = {"closure": "Closure", "speed_zone": "Speed zone"}
+_TITLES = {"closure": "Closure", "speed_zone": "Speed zone", "truck_rule": "Truck rule"}
 _MINUTE_KEYS = {"from_time": "from_min", "to_time": "to_min"}
 _MINUTE = timedelta(minutes=1)
 _AFTER_MIN = 60
@@ -49,6 +49,8 @@ def in_minutes(data: Mapping[str, Any]) -> Mapping[str, Any]:
                 f" (from_time) to {moment:%Y-%m-%d %H:%M} (to_time)"
             )
         item = {other: value for other, value in data[table][number].items() if other != key}
+        if table == "truck_rule":
+            item.setdefault("daily", False)  # whoever names a date means that date
         data[table][number] = item | {_MINUTE_KEYS[key]: minute}
 
     last_min = (max(moments.values()) - start) / _MINUTE
@@ -64,7 +66,9 @@ def in_dates(data: dict[str, Any]) -> dict[str, Any]:
         return data
     start = clock.parse_moment(f"{data['start_date']} {data.get('start_time', '')}")
 
-    def dated(item: Mapping[str, Any]) -> Mapping[str, Any]:
+    def dated(table: str, item: Mapping[str, Any]) -> Mapping[str, Any]:
+        if table == "truck_rule" and item.get("daily", True):
+            return item
         minutes = {"from_time": item.get("from_min", 0), "to_time": item.get("to_min")}
         # A date beyond the run's end would lengthen the run.
         if not all(isinstance(m, int) and m <= data["duration_min"] for m in minutes.values()):
@@ -72,7 +76,8 @@ def in_dates(data: dict[str, Any]) -> dict[str, Any]:
         rest = {key: value for key, value in item.items() if key not in _MINUTE_KEYS.values()}
         return rest | {key: f"{start + m * _MINUTE:%Y-%m-%d %H:%M}" for key, m in minutes.items()}
 
-    return {**data, **{table: [*map(dated, data[table])] for table in _TITLES if table in data}}
+    tables = (table for table in _TITLES if table in data)
+    return data | {table: [dated(table, item) for item in data[table]] for table in tables}
 
 
 def _moments(data: Mapping[str, Any]) -> Iterator[tuple[Place, datetime]]:

@@ -7,7 +7,7 @@ lane 1. A *track* is a strip of asphalt, and keeps its number all along the road
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scenarios.schema.road import Closure, Road, Section
+from scenarios.schema.road import Closure, Road, Section, Stretch
 
 
 class CrossSection(NamedTuple):
@@ -53,17 +53,22 @@ def part_at(parts: Sequence[CrossSection], km: float) -> CrossSection:
     return next((part for part in parts if km < part.to_km), parts[-1])
 
 
+def parts_along(stretch: Stretch, parts: Sequence[CrossSection]) -> tuple[CrossSection, ...]:
+    """Those that the stretch meets, cut off at its ends."""
+    return tuple(
+        part._replace(
+            from_km=max(part.from_km, stretch.from_km), to_km=min(part.to_km, stretch.to_km)
+        )
+        for part in parts
+        if part.from_km < stretch.to_km and stretch.from_km < part.to_km
+    )
+
+
 def closed_along(closure: Closure, parts: Sequence[CrossSection]) -> tuple[Closed, ...]:
     """A closure names its lanes where it starts, and stays on their tracks."""
     start = part_at(parts, closure.from_km)
     tracks = [start.tracks[lane - 1] for lane in closure.closed_lanes(start.lanes)]
     return tuple(
-        Closed(
-            part._replace(
-                from_km=max(part.from_km, closure.from_km), to_km=min(part.to_km, closure.to_km)
-            ),
-            tuple(part.lane_on(track) for track in tracks if track in part.tracks),
-        )
-        for part in parts
-        if part.from_km < closure.to_km and closure.from_km < part.to_km
+        Closed(part, tuple(part.lane_on(track) for track in tracks if track in part.tracks))
+        for part in parts_along(closure, parts)
     )

@@ -141,6 +141,14 @@ def _check_times(from_min: float, to_min: float | None) -> None:
         )
 
 
+def _checked_lanes(numbers: tuple[int, ...]) -> tuple[int, ...]:
+    if not all(1 <= lane <= limits.LANES for lane in numbers):
+        raise ValueError(f"must be from 1, the slow lane, to {limits.LANES}")
+    if len(set(numbers)) < len(numbers):
+        raise ValueError("must name each lane only once")
+    return tuple(sorted(numbers))
+
+
 class Closure(Repeating):
     side: Literal["right", "left"] = option("Side", "right")
     lanes: int = number("Lanes closed", 1, limits.LANES, 1)
@@ -211,13 +219,7 @@ class Closure(Repeating):
     @field_validator("lane_numbers")
     @classmethod
     def _each_lane_once(cls, numbers: tuple[int, ...] | None) -> tuple[int, ...] | None:
-        if numbers is None:
-            return None
-        if not all(1 <= lane <= limits.LANES for lane in numbers):
-            raise ValueError(f"must be from 1, the slow lane, to {limits.LANES}")
-        if len(set(numbers)) < len(numbers):
-            raise ValueError("must name each lane only once")
-        return tuple(sorted(numbers))
+        return None if numbers is None else _checked_lanes(numbers)
 
     @model_validator(mode="after")
     def _ends_later(self) -> Self:
@@ -244,6 +246,53 @@ class SpeedZone(Repeating):
     @model_validator(mode="after")
     def _ends_later(self) -> Self:
         _check_times(self.from_min, self.to_min)
+        return self
+
+
+class TruckRule(Stretch):
+    """Lanes that trucks may not use. It is part of the road, so it is charged with no delay."""
+
+    overtaking_ban: bool = option(
+        "Trucks may not overtake", False, "They keep to the slowest lane that is open."
+    )
+    barred_lanes: tuple[int, ...] = option(
+        "Lanes barred to trucks",
+        (),
+        "Counted from the slow side. Trucks still use a barred lane where no other is open.",
+    )
+    from_min: float = minute("Starts", 0.0)
+    to_min: float | None = minute("Ends", None)
+    daily: bool = option(
+        "In these hours of every day", True, "Otherwise it holds once, as one of over a day does."
+    )
+
+    @property
+    def comes_round_daily(self) -> bool:
+        return self.daily and (self.to_min or math.inf) - self.from_min <= MINUTES_PER_DAY
+
+    @property
+    def holds_throughout(self) -> bool:
+        if self.to_min is None:
+            return self.from_min == 0
+        return self.daily and self.to_min - self.from_min == MINUTES_PER_DAY
+
+    def lanes_barred_of(self, road_lanes: int) -> tuple[int, ...]:
+        """The lanes that trucks must leave, where the road has this many and all are open."""
+        lanes = range(1, road_lanes + 1)
+        return tuple(n for n in lanes if n in self.barred_lanes or (self.overtaking_ban and n > 1))
+
+    @field_validator("barred_lanes")
+    @classmethod
+    def _each_lane_once(cls, numbers: tuple[int, ...]) -> tuple[int, ...]:
+        return _checked_lanes(numbers)
+
+    @model_validator(mode="after")
+    def _forbids_something(self) -> Self:
+        _check_times(self.from_min, self.to_min)
+        if not (self.overtaking_ban or self.barred_lanes):
+            raise ValueError(
+                "must either ban overtaking (overtaking_ban) or bar some lanes (barred_lanes)"
+            )
         return self
 
 

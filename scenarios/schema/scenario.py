@@ -21,6 +21,7 @@ from scenarios.schema.road import (
     Section,
     SpeedZone,
     Stretch,
+    TruckRule,
 )
 from scenarios.schema.table import Table, number, option
 from scenarios.schema.tuning import Grid, Parameters, Rules
@@ -28,7 +29,16 @@ from scenarios.words import joined
 
 FORMAT = 1
 # The tables of things that have a place on the road.
-PLACED = ("section", "closure", "on_ramp", "off_ramp", "speed_zone", "stay_in_lane", "detector")
+PLACED = (
+    "section",
+    "closure",
+    "on_ramp",
+    "off_ramp",
+    "speed_zone",
+    "stay_in_lane",
+    "truck_rule",
+    "detector",
+)
 _OUTPUT_INTERVALS_MIN = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0)
 _COMFORTABLE_VALUES = 4e6
 _TYPICAL_FASTEST_KMH = 140
@@ -57,6 +67,7 @@ class Scenario(Table):
     off_ramp: tuple[OffRamp, ...] = _items("Off-ramp")
     speed_zone: tuple[SpeedZone, ...] = _items("Speed zone")
     stay_in_lane: tuple[Stretch, ...] = _items("Stay-in-lane stretch")
+    truck_rule: tuple[TruckRule, ...] = _items("Truck rule")
     detector: tuple[Detector, ...] = _items("Detector")
     detour: Detour | None = option("Detour", None)
     job: Work | None = option("Job", None)
@@ -165,6 +176,8 @@ class Scenario(Table):
         for count, closure in enumerate(self.closure, 1):
             _check_closed_lanes(self, closure, f"Closure {count}")
             _check_capacity(self, closure, f"Closure {count}")
+        for count, rule in enumerate(self.truck_rule, 1):
+            _check_barred_lanes(self, rule, f"Truck rule {count}")
         _check_ramps(self)
         _check_traffic(self)
         _check_planned_job(self)
@@ -229,6 +242,22 @@ def _check_capacity(scenario: Scenario, closure: Closure, name: str) -> None:
             f"{name} has a capacity of {stated:,g} vehicles/h (closure.capacity_veh_h); its open"
             f" lanes allow more than 0 and at most {most_veh_h:,}"
         )
+
+
+def _check_barred_lanes(scenario: Scenario, rule: TruckRule, name: str) -> None:
+    parts = layout.parts_along(rule, scenario.cross_sections)
+    most_lanes = max(part.lanes for part in parts)
+    if max(rule.barred_lanes, default=0) > most_lanes:
+        raise ValueError(
+            f"{name} bars lane {max(rule.barred_lanes)} (truck_rule.barred_lanes), but the road has"
+            f" only {most_lanes}{' there' * bool(scenario.section)}"
+        )
+    for part in parts:
+        if len(rule.lanes_barred_of(part.lanes)) == part.lanes:
+            raise ValueError(
+                f"{name} leaves trucks no lane at {part.from_km:g} km. Bar fewer lanes"
+                " (truck_rule.barred_lanes)"
+            )
 
 
 def _check_ramps(scenario: Scenario) -> None:

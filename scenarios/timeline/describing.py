@@ -1,8 +1,9 @@
-"""When a closure or a speed zone stands, in a reader's words."""
+"""When a closure or a speed zone stands, and what a truck rule says, in a reader's words."""
 
 from scenarios.schema import clock
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
-from scenarios.schema.display import long_duration
+from scenarios.schema.display import Display, long_duration
+from scenarios.schema.road import TruckRule
 from scenarios.timeline.calendar import Calendar, Period, day_name
 from scenarios.timeline.jobs import Shifts
 from scenarios.words import joined
@@ -37,6 +38,34 @@ def hours_sentence(shifts: Shifts, path: str) -> str:
     days = list(dict.fromkeys(day_name(calendar.week_min(period.from_min)) for period in periods))
     which = f" They begin on {joined(days)}." * (len(days) < min(len(periods), 7))
     return f"{len(periods)} shifts in {whole.length_min / MINUTES_PER_DAY:.1f} days, {span}.{which}"
+
+
+def truck_rule_label(rule: TruckRule) -> str:
+    """Such as "no overtaking by trucks" or "no trucks in lanes 3 and 4"."""
+    if rule.overtaking_ban:
+        return "no overtaking by trucks"
+    lanes = [str(lane) for lane in rule.barred_lanes]
+    return f"no trucks in lane{'s' * (len(lanes) > 1)} {joined(lanes)}"
+
+
+def truck_rule_hours(rule: TruckRule, calendar: Calendar) -> str:
+    """Such as "06:00–19:00 daily". Nothing for a rule that holds throughout."""
+    if rule.holds_throughout:
+        return ""
+    if rule.to_min is None:
+        return f"from {calendar.text(rule.from_min)} on"
+    if rule.comes_round_daily:
+        ends = (clock.text(calendar.week_min(minute)) for minute in (rule.from_min, rule.to_min))
+        return f"{'–'.join(ends)} daily"
+    length = long_duration(rule.to_min - rule.from_min)
+    return f"for {length} from {calendar.day_and_time(rule.from_min)}"
+
+
+def truck_rule_text(rule: TruckRule, calendar: Calendar, display: Display) -> str:
+    """What it forbids, where and when."""
+    place = f"from {display.length(rule.from_km)} to {display.length(rule.to_km)}"
+    hours = truck_rule_hours(rule, calendar)
+    return f"{truck_rule_label(rule)} {place}" + f", {hours}" * bool(hours)
 
 
 def _periods(shifts: Shifts, path: str) -> list[Period]:

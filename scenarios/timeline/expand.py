@@ -16,7 +16,7 @@ from engine import inputs
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.demand import Demand
 from scenarios.schema.planning import Planning
-from scenarios.schema.road import Closure, Road, SpeedZone
+from scenarios.schema.road import Closure, Road, SpeedZone, TruckRule
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline import detours
 from scenarios.timeline.calendar import Period
@@ -37,7 +37,7 @@ class Expansion:
 
     `plain` is a scenario in which nothing stands for anything else. Its profiles are written out
     and enter at the road's start. It has a closure or zone, with its job's name, for each time
-    that one stands with one capacity.
+    that one stands with one capacity, and a truck rule for each time that one holds.
     """
 
     plain: Scenario
@@ -114,6 +114,7 @@ def expand(scenario: Scenario, period: Period | None = None) -> Expansion:
         "road": road,
         "closure": tuple(closures),
         "speed_zone": tuple(zones),
+        "truck_rule": tuple(_truck_rules(shifts, period)),
         "plan": Planning().model_copy(update={"job": job.name if job else ""}),
     }
     return Expansion(scenario.model_copy(update=plain))
@@ -180,6 +181,15 @@ def _timed(event: Timed, standing: Period, period: Period, **more: Any) -> Timed
     from_min, to_min = (round(float(end - period.from_min), 6) for end in standing)
     once = {"shifts": 1, "shifts_per_week": 7, "first_shift_only": False}
     return event.model_copy(update={"from_min": from_min, "to_min": to_min, **once, **more})
+
+
+def _truck_rules(shifts: Shifts, period: Period) -> Iterator[TruckRule]:
+    """Each rule, once for each time that it holds. The period's end does not lift it."""
+    for number, rule in enumerate(shifts.scenario.truck_rule):
+        for holding in shifts.within(f"truck_rule.{number}", period):
+            from_min, to_min = (round(float(end - period.from_min), 6) for end in holding)
+            ends_min = to_min if holding.to_min < period.to_min else None
+            yield rule.model_copy(update={"from_min": from_min, "to_min": ends_min, "daily": False})
 
 
 def _by_capacity(

@@ -8,11 +8,12 @@ from functools import cached_property
 from scenarios.errors import InputError
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.defaults import LONG_WORKS_MIN
-from scenarios.schema.road import Closure, SpeedZone
+from scenarios.schema.road import Closure, SpeedZone, TruckRule
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Period
 
 Event = Closure | SpeedZone
+Timed = Event | TruckRule  # all that has hours. A truck rule belongs to the road, never to a job.
 
 NEAR_KM = 2.0
 _LEAST_RECOVERY_MIN, _MOST_RECOVERY_MIN = 60, 24 * 60
@@ -78,7 +79,12 @@ def is_part_of_road(event: Event) -> bool:
     return isinstance(event, Closure) and event.part_of_road
 
 
-def own_period(event: Event) -> Period:
+def comes_round_daily(event: Timed) -> bool:
+    """Whether its hours are those of every day, whatever the jobs' shifts are."""
+    return event.comes_round_daily if isinstance(event, TruckRule) else is_part_of_road(event)
+
+
+def own_period(event: Timed) -> Period:
     """The times that it states, which are those of its first shift."""
     return Period(event.from_min, event.to_min or math.inf)
 
@@ -120,6 +126,12 @@ def events_by_path(scenario: Scenario) -> dict[str, Event]:
     return _by_path(scenario.closure, scenario.speed_zone)
 
 
+def timed_by_path(scenario: Scenario) -> dict[str, Timed]:
+    """Those, and its truck rules."""
+    rules = {f"truck_rule.{number}": rule for number, rule in enumerate(scenario.truck_rule)}
+    return {**events_by_path(scenario), **rules}
+
+
 def _by_path(closures: Sequence[Closure], zones: Sequence[SpeedZone]) -> dict[str, Event]:
     events: dict[str, Event] = {f"closure.{number}": one for number, one in enumerate(closures)}
     return events | {f"speed_zone.{number}": zone for number, zone in enumerate(zones)}
@@ -146,7 +158,7 @@ def job_to_plan(scenario: Scenario) -> Job:
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
-    """When each closure and speed zone of a scenario stands, and how long that makes its run."""
+    """When each closure, speed zone and truck rule stands, and how long that makes the run."""
 
     scenario: Scenario
 
@@ -185,15 +197,16 @@ class Shifts:
         return Period(min(starts_min), min(max(ends_min), self.run.to_min))
 
     def periods(self, path: str) -> list[Period]:
-        """Each time that the closure or zone at this path stands. Shifts that touch are one."""
+        """Each time that whatever is at this path stands. Shifts that touch are one."""
         table, _, number = path.partition(".")
-        event: Event = getattr(self.scenario, table)[int(number)]
+        event: Timed = getattr(self.scenario, table)[int(number)]
         first, job = own_period(event), self.job_at(path)
-        days = job.shift_days(event) if job else [0]
+        days = job.shift_days(job.parts[path]) if job else [0]
         if len(days) == 1 and self.fills_the_duration(event):
             return [Period(0, max(first.to_min, self.run.to_min))]
         if job is None:
-            return list(self._each_day(first)) or [first]
+            each_day = list(self._each_day(first)) if comes_round_daily(event) else []
+            return each_day or [first]
         periods: list[Period] = []
         for shift in (first.later_by(day * MINUTES_PER_DAY) for day in days):
             touches = periods and periods[-1].to_min >= shift.from_min
@@ -207,11 +220,13 @@ class Shifts:
             for from_min, to_min in filter(period.overlap_min, self.periods(path))
         ]
 
-    def fills_the_duration(self, event: Event) -> bool:
+    def fills_the_duration(self, event: Timed) -> bool:
         """Then it stands throughout, also where other jobs' shifts lengthen the run.
 
-        Works with a name or a date are meant for the hours that they state.
+        Truck rules, and works with a name or a date, are meant for the hours that they state.
         """
+        if isinstance(event, TruckRule):
+            return event.holds_throughout
         if event.to_min and not is_part_of_road(event) and (event.job or self.scenario.start_date):
             return False
         period, is_long = own_period(event), self._outlasts_the_duration(event)
@@ -221,7 +236,7 @@ class Shifts:
         return (event.to_min or 0) > max(LONG_WORKS_MIN, self.scenario.duration_min)
 
     def _each_day(self, hours: Period) -> Iterator[Period]:
-        """A bottleneck of the road's own is there in the same hours of every day."""
+        """The same hours on every day of the run."""
         if hours.length_min >= MINUTES_PER_DAY:
             return
         first_day = -1 - int(hours.from_min // MINUTES_PER_DAY)

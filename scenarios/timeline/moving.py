@@ -11,10 +11,17 @@ from scenarios.schema.checking import check_scenario
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
 from scenarios.schema.editing import changed
 from scenarios.schema.limits import RUN_MIN
-from scenarios.schema.road import Closure, SpeedZone
+from scenarios.schema.road import Closure, SpeedZone, TruckRule
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Calendar, Period
-from scenarios.timeline.jobs import Event, Job, Shifts, events_by_path, is_part_of_road, own_period
+from scenarios.timeline.jobs import (
+    Job,
+    Shifts,
+    Timed,
+    comes_round_daily,
+    events_by_path,
+    own_period,
+)
 from scenarios.timeline.typical_week import TypicalWeek, covers_a_day
 
 RECOVERY_MIN = 180  # a run goes on for this long after works, so that their queue can clear
@@ -124,12 +131,19 @@ def starting_at(scenario: Scenario, minute: float) -> Scenario:
     calendar, shifts = Calendar.of(scenario), Shifts(scenario)
     duration_min = max(scenario.duration_min - minute, 1)
 
-    def moved(event: Event) -> Event:
+    def moved(event: Timed) -> Timed:
+        if isinstance(event, TruckRule):
+            if event.holds_throughout:
+                return event
+            # What is left of a long rule must not come round daily.
+            event = event.model_copy(update={"daily": event.comes_round_daily})
         from_min, to_min = own_period(event).later_by(-minute)
-        is_permanent = event.to_min in (None, WEEK_MIN) or is_part_of_road(event)  # as in a window
+        is_permanent = event.to_min in (None, WEEK_MIN) or comes_round_daily(
+            event
+        )  # as in a window
         if is_permanent and shifts.fills_the_duration(event):
             from_min, to_min = 0, max(duration_min, WEEK_MIN)
-        elif is_part_of_road(event):
+        elif comes_round_daily(event):
             from_min, to_min = Period(from_min, to_min).later_by(
                 from_min % MINUTES_PER_DAY - from_min
             )
@@ -140,7 +154,8 @@ def starting_at(scenario: Scenario, minute: float) -> Scenario:
         round(calendar.start_week_min + minute), calendar.monday
     )
     tables |= {
-        table: tuple(map(moved, getattr(scenario, table))) for table in ("closure", "speed_zone")
+        table: tuple(map(moved, getattr(scenario, table)))
+        for table in ("closure", "speed_zone", "truck_rule")
     }
     if scenario.demand.profile is None:
         tables["demand"] = scenario.demand

@@ -10,7 +10,7 @@ from engine.model.curve import Curve
 from engine.solver.equilibrium import lane_equilibrium
 from scenarios.schema.capacity import capacity_veh_h, speed_limit_kmh
 from scenarios.schema.policies import edited_policy
-from scenarios.schema.road import FIXED_METER_VEH_H, Closure, OffRamp, OnRamp, SpeedZone
+from scenarios.schema.road import FIXED_METER_VEH_H, Closure, OffRamp, OnRamp, SpeedZone, TruckRule
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline import detours
 
@@ -81,6 +81,8 @@ def problem_of(scenario: Scenario, bypass: detours.Bypass | None) -> inputs.Prob
         off_ramps=(*map(_off_ramp, scenario.off_ramp), *([bypass.exit] if bypass else ())),
         speed_zones=tuple(_speed_zone(zone, road.length_km) for zone in scenario.speed_zone),
         stay_in_lane=tuple(inputs.Stretch(s.from_km, s.to_km) for s in scenario.stay_in_lane),
+        truck_rules=tuple(map(_truck_rule, scenario.truck_rule)),
+        truck_share=demand.truck_share_profile or (),
         diversion=detours.diversion_of(scenario),
     )
 
@@ -116,6 +118,17 @@ def _speed_zone(zone: SpeedZone, road_km: float) -> inputs.SpeedZone:
         zone.from_min,
         zone.to_min or math.inf,
         watches=beyond if zone.variable else None,
+    )
+
+
+def _truck_rule(rule: TruckRule) -> inputs.TruckRule:
+    return inputs.TruckRule(
+        rule.from_km,
+        rule.to_km,
+        rule.overtaking_ban,
+        tuple(lane - 1 for lane in rule.barred_lanes),
+        rule.from_min,
+        rule.to_min or math.inf,
     )
 
 

@@ -13,9 +13,20 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.schema.clock import MINUTES_PER_DAY, WEEK_MIN
+from scenarios.schema.road import TruckRule
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline.calendar import Calendar, Period
-from scenarios.timeline.jobs import Event, Job, Shifts, events_by_path, is_part_of_road, own_period
+from scenarios.timeline.jobs import (
+    Event,
+    Job,
+    Shifts,
+    Timed,
+    comes_round_daily,
+    events_by_path,
+    is_part_of_road,
+    own_period,
+    timed_by_path,
+)
 from scenarios.timeline.traffic import Traffic
 from scenarios.timeline.typical_week import TypicalWeek
 
@@ -35,8 +46,8 @@ class WeekAround:
 
     def run(self, first_min: int, duration_min: float, standing: Standing) -> Scenario:
         """The scenario from this minute on, with the job's timed parts as `standing` has them."""
-        tables: dict[str, list[Event]] = {"closure": [], "speed_zone": []}
-        for path, event in events_by_path(self.scenario).items():
+        tables: dict[str, list[Timed]] = {"closure": [], "speed_zone": [], "truck_rule": []}
+        for path, event in timed_by_path(self.scenario).items():
             placed = tables[path.partition(".")[0]]
             if path in self.job.timed_parts:
                 placed += (
@@ -61,7 +72,7 @@ class WeekAround:
         stated |= {table: tuple(events) for table, events in tables.items()}
         return self.scenario.model_copy(update=stated | {"duration_min": float(duration_min)})
 
-    def stands_all_week(self, event: Event) -> bool:
+    def stands_all_week(self, event: Timed) -> bool:
         """Of something that does not move with the job.
 
         What fills the run is taken to stand all week, unless the scenario spells its week out.
@@ -69,16 +80,19 @@ class WeekAround:
         demand, own = self.scenario.demand, own_period(event)
         if event.to_min is None:
             return own.from_min == 0
+        if isinstance(event, TruckRule) and event.holds_throughout:
+            return True
         holds_a_week = demand.repeat == "weekly" and demand.known_min is None
         fills_the_run = self._shifts.fills_the_duration(event) and not holds_a_week
         return fills_the_run or self._week_of(event).overlap_min(own) >= WEEK_MIN
 
-    def _own_hours(self, path: str, event: Event, first_min: int) -> Iterator[Period]:
+    def _own_hours(self, path: str, event: Timed, first_min: int) -> Iterator[Period]:
         """When something that does not move stands, in minutes from `first_min`, for a week."""
         own, start_min = own_period(event), self._calendar.start_week_min - first_min
         if self.stands_all_week(event):
-            yield Period(0, WEEK_MIN if event.to_min else math.inf)
-        elif is_part_of_road(event):
+            is_endless = event.to_min is None or isinstance(event, TruckRule)
+            yield Period(0, math.inf if is_endless else WEEK_MIN)
+        elif comes_round_daily(event):
             yield own.later_by((start_min + own.from_min) % MINUTES_PER_DAY - own.from_min)
         else:
             week = self._week_of(event)
@@ -94,7 +108,7 @@ class WeekAround:
                 if to_min > WEEK_MIN + 0.001:  # it began before the run, and is still there
                     yield Period(0, to_min - WEEK_MIN)
 
-    def _week_of(self, event: Event) -> Period:
+    def _week_of(self, event: Timed) -> Period:
         """The week whose shifts count: with dates the job's own, or else the event's first."""
         if self.scenario.start_date is None:
             return WHOLE_WEEK.later_by(event.from_min)
@@ -151,9 +165,13 @@ class WeekAround:
         return Shifts(self.scenario)
 
 
-def _timed(event: Event, hours: Period) -> Event:
+def _timed(event: Timed, hours: Period) -> Timed:
     """Rounded, so that moving it there and back leaves it as it was."""
     from_min = round(float(hours.from_min), 3)
     to_min = round(from_min + max(round(hours.length_min, 3), 0.001), 3)
     times = {"from_min": from_min, "to_min": None if to_min == math.inf else to_min}
-    return event.model_copy(update=times | ONCE)
+    if not isinstance(event, TruckRule):
+        return event.model_copy(update=times | ONCE)
+    # A short piece of a long rule must not come round daily.
+    is_daily = event.daily if to_min == math.inf else event.comes_round_daily
+    return event.model_copy(update=times | {"daily": is_daily})
