@@ -53,6 +53,8 @@ def usual_ramp_share(draft: Draft) -> float:
 def removed(draft: Draft, path: str) -> Changes:
     table, number = path.split(".")
     left = {table: [item for n, item in enumerate(draft[table]) if n != int(number)]}
+    if table == "truck_rule":  # the run never grew to hold it
+        return left
     rest = draft | left
     ends_min = [event["to_min"] for event in (*rest["closure"], *rest["speed_zone"])]
     gone_min = value_at(draft, path).get("to_min") or math.inf
@@ -203,6 +205,9 @@ def _to_start_with(draft: Draft, table: str) -> Draft:
         return its_own | {"from_km": round(max(first["from_km"] - _ZONE_AHEAD_KM, 0), 3)}
     if table in ("speed_zone", "stay_in_lane"):
         return {"from_km": round(0.5 * length_km, 1), "to_km": round(0.8 * length_km, 1)}
+    if table == "truck_rule":
+        stretch = {"from_km": round(0.3 * length_km, 1), "to_km": round(0.8 * length_km, 1)}
+        return stretch | {"overtaking_ban": True}
     others = draft[table] if table == "detector" else draft["on_ramp"] + draft["off_ramp"]
     share = {"off_ramp": 0.2, "on_ramp": 0.35, "detector": 0.5}[table]
     place = {"at_km": _free_km(length_km, share, [other["at_km"] for other in others])}

@@ -5,6 +5,8 @@ from typing import Literal
 from dashboard.editing import placing
 from dashboard.editing.state import ItemGoneError, PageState
 from scenarios.errors import InputError
+from scenarios.schema.layout import parts_along
+from scenarios.schema.road import Stretch
 from scenarios.schema.scenario import PLACED
 from scenarios.schema.table import Table
 
@@ -63,6 +65,25 @@ def with_closed_lanes(state: PageState, numbers: list[int], closure: str) -> Pag
     if set(numbers) == set(placing.closed_lanes(state.draft, path)):
         return state
     return state.changed(placing.with_closed_lanes(state.draft, path, numbers))
+
+
+def lanes_under(state: PageState, stretch: str) -> int:
+    """The most that the road has along it."""
+    own = Stretch.model_construct(**state.value(stretch))
+    parts = parts_along(own, placing.cross_sections(state.draft))
+    return max((part.lanes for part in parts), default=1)
+
+
+def with_overtaking_ban(state: PageState, is_a_ban: bool, rule: str) -> PageState:
+    """A truck rule that is no ban starts by barring the fast lane."""
+    barred = [] if is_a_ban else [lanes_under(state, rule)]
+    return state.changed({f"{rule}.overtaking_ban": is_a_ban, f"{rule}.barred_lanes": barred})
+
+
+def with_barred_lanes(state: PageState, numbers: list[int], rule: str) -> PageState:
+    if not numbers:
+        raise InputError("A truck rule bars at least one lane. Choose another first, or remove it.")
+    return state.with_value(f"{rule}.barred_lanes", sorted(numbers))
 
 
 def starting_at(state: PageState, km: float, item: str) -> PageState:

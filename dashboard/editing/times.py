@@ -1,4 +1,4 @@
-"""Edits of when a closure or a speed zone stands: its hours, shifts, length and dates."""
+"""Edits of when a closure, speed zone or truck rule stands: its hours, shifts, length and dates."""
 
 from datetime import date, time
 
@@ -16,6 +16,7 @@ from scenarios.timeline.typical_week import covers_a_day
 from scenarios.timeline.week_around import ONCE
 
 _USUAL_SHIFT_MIN = 8 * 60
+_USUAL_BAN = Period(6 * 60, 19 * 60)  # by the clock
 
 
 def hours_of(state: PageState, item: str) -> Period:
@@ -48,12 +49,30 @@ def _with_hours(
     The planned job is moved within the typical week if asked, or if it has a whole day's traffic.
     """
     scenario, path = state.valid_scenario(), state.path(item)
+    if path.startswith("truck_rule"):
+        return _rule_with_hours(state, item, start_min, length_min)
     job = planned_job(scenario)
     if job and job.lead_path == path and (in_week or covers_a_day(scenario)):
         return state.with_scenario(PlannedJob(scenario).with_hours(start_min, length_min))
     midnight_min = Calendar.of(scenario).midnight_before_min(hours_of(state, item).from_min)
     from_min = midnight_min + start_min
     return state.with_scenario(with_times(scenario, path, Period(from_min, from_min + length_min)))
+
+
+def _rule_with_hours(state: PageState, rule: str, start_min: float, length_min: float) -> PageState:
+    """A truck rule leaves the run as it is. An hour before the run's start is the next day's."""
+    calendar = Calendar.of(state.scenario)
+    from_min = calendar.midnight_before_min(state.value(f"{rule}.from_min")) + start_min
+    if from_min < 0 or (state.value(f"{rule}.daily") and length_min <= MINUTES_PER_DAY):
+        from_min %= MINUTES_PER_DAY
+    to_min = from_min + (length_min if length_min > 0 else _USUAL_BAN.length_min)
+    return state.changed({f"{rule}.from_min": from_min, f"{rule}.to_min": to_min})
+
+
+def rule_throughout(state: PageState, holds: bool, rule: str) -> PageState:
+    if holds:
+        return state.changed({f"{rule}.from_min": 0, f"{rule}.to_min": None, f"{rule}.daily": True})
+    return _rule_with_hours(state, rule, _USUAL_BAN.from_min, _USUAL_BAN.length_min)
 
 
 def throughout(state: PageState, holds: bool, zone: str) -> PageState:

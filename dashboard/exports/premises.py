@@ -12,7 +12,8 @@ from scenarios.schema.display import POLICY_LABELS, Display, duration
 from scenarios.schema.road import Closure, SpeedZone
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline import detours
-from scenarios.timeline.describing import hours_label
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.describing import hours_label, truck_rule_text
 from scenarios.timeline.from_counts import source_text
 from scenarios.timeline.jobs import Shifts
 from scenarios.timeline.traffic import Traffic
@@ -75,7 +76,16 @@ def road(scenario: Scenario, display: Display) -> str:
     return (
         f"{display.length(own.length_km)}{_markers(scenario, 0, own.length_km)}, {lanes},"
         f" {limit}{trucks}. Lane rules: {POLICY_LABELS[scenario.policy]}."
-    )
+        f" {_listed([*_truck_rules(scenario, display)], ' ')}"
+    ).strip()
+
+
+def _truck_rules(scenario: Scenario, display: Display) -> Iterator[str]:
+    if scenario.road.truck_overtaking_ban:
+        yield "Trucks may not overtake anywhere."
+    for rule in scenario.truck_rule:
+        text = truck_rule_text(rule, Calendar.of(scenario), display)
+        yield f"{text[0].upper()}{text[1:]}."
 
 
 def traffic(scenario: Scenario, display: Display) -> str:

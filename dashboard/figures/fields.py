@@ -134,7 +134,8 @@ def heat_map(panel: Panel, scale: Scale) -> go.Figure:
         where = {"x": x, "y": panel.tail[1], "ax": -80 if is_late else 80, "ay": lean}
         labels.append(style.label(_tail_name(panel.tail), **where))
     trace |= _field_trace(panel, scale)
-    if scale.low >= 0 and np.isfinite(trace["z"]).all():  # whole numbers are far less to send
+    # Whole numbers are far less to send.
+    if scale.low >= 0 and not scale.decimals and np.isfinite(trace["z"]).all():
         trace["z"] = trace["z"].round().astype(np.min_scalar_type(int(scale.high)))
     return style.figure(
         [trace],
@@ -173,11 +174,12 @@ def _axes(panel: Panel, scale: Scale) -> tuple[dict[str, Any], dict[str, Any]]:
 def _field_trace(panel: Panel, scale: Scale) -> style.Trace:
     when = style.clock_axis(scale.span_min, panel.is_dated)["hoverformat"]
     where = f"%{{x|{when}}} at %{{y:.1f}} {scale.distance.label}"
+    value = f"%{{z:,.{scale.decimals}f}} {scale.unit.label}"
     return {
         "x": style.clock_times(panel.clock_min),
         "y": panel.position.astype(np.float32),
         "z": np.ascontiguousarray(panel.values.T, np.float32),
         "colorscale": style.scale(scale.colours),
         "showscale": False,
-        "hovertemplate": f"{where}<br><b>%{{z:,.0f}} {scale.unit.label}</b><extra></extra>",
+        "hovertemplate": f"{where}<br><b>{value}</b><extra></extra>",
     }

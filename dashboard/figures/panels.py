@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +20,30 @@ from scenarios.schema.scenario import Scenario
 from scenarios.timeline.jobs import Shifts
 from scenarios.words import counted
 
-QUANTITIES = {"density": "Density", "speed": "Speed", "flow": "Flow"}
-_UNIT_NAMES = {"density": "veh_km", "speed": "kmh", "flow": "veh_h"}
+
+class Quantity(NamedTuple):
+    """What a map or a surface can show."""
+
+    button: str
+    label: str
+    column: str  # as detectors name it; it ends in the unit
+    least_top: float  # of its scale, in metric units
+    step: float  # to which that top is rounded up, in the reader's unit
+    colours: tuple[str, ...]
+    decimals: int = 0
+
+
+QUANTITIES = {
+    "density": Quantity("Density", "Density per lane", "density_veh_km", 100, 20, style.JAM),
+    "speed": Quantity("Speed", "Speed", "speed_kmh", 60, 10, style.JAM[::-1]),
+    "flow": Quantity("Flow", "Flow per lane", "flow_veh_h", 500, 500, style.FLOW),
+    "truck_density": Quantity(
+        "Trucks", "Trucks per lane", "truck_density_veh_km", 2, 2, style.TRUCKS, 1
+    ),
+    "truck_share": Quantity("Truck %", "Trucks' share", "truck_share", 0.1, 5, style.TRUCKS),
+}
+TRUCK_QUANTITIES = ("truck_density", "truck_share")
+_EMPTY_VEH_KM = 0.01  # the trucks' share of less than this is only rounding
 _DESERTED = 0.005  # a lane with less than this share of the vehicles has no speed worth showing
 _QUEUE_VEH_KM = 25  # per lane; slow traffic that is thinner is only obeying a limit
 _MOST_NAMED_STRETCHES = 3
@@ -57,6 +80,7 @@ class Scale:
     distance: Unit
     length: float
     span_min: float
+    decimals: int = 0
 
     @property
     def title(self) -> str:
@@ -106,7 +130,7 @@ def lane_title(scenario: Scenario, lane: int, display: Display) -> str:
 def panel(result: Result, lane: int, quantity: str, display: Display, title: str) -> Panel:
     """Of one lane, or for lane 0 the mean over the lanes."""
     scenario, per_km = result.scenario, display.unit("km").per_metric
-    values = _field(result, lane, quantity) * display.unit(_UNIT_NAMES[quantity]).per_metric
+    values = _field(result, lane, quantity) * display.unit(QUANTITIES[quantity].column).per_metric
     start, shown, shifts = style.start_on_axis_min(scenario), result.period, Shifts(scenario)
     closures, beside = [], []
     for number, closure in enumerate(scenario.closure):
@@ -160,6 +184,8 @@ def framed(panel: Panel, from_min: float, to_min: float) -> Panel:
 
 def _field(result: Result, lane: int, quantity: str) -> Field:
     density, speed, lanes = result.density_veh_km, result.speed_kmh, lanes_by_cell(result.scenario)
+    if quantity in TRUCK_QUANTITIES:
+        return _truck_field(result, lane, as_share=quantity == "truck_share")
     if lane == 0:
         if quantity == "speed":
             return road_speed_kmh(density, speed)
@@ -170,6 +196,20 @@ def _field(result: Result, lane: int, quantity: str) -> Field:
     else:
         values = own * speed[:, lane - 1] if quantity == "flow" else own
     return np.where(blank, np.float32("nan"), values)
+
+
+def _truck_field(result: Result, lane: int, as_share: bool) -> Field:
+    """Blank throughout for a result that was stored without its trucks."""
+    density, lanes = result.density_veh_km, lanes_by_cell(result.scenario)
+    nothing, chosen = np.float32("nan"), slice(lane - 1, lane) if lane else slice(None)
+    if result.truck_density_veh_km is None:
+        return np.full_like(density[:, 0], nothing)
+    trucks = result.truck_density_veh_km[:, chosen].sum(axis=1)
+    if not as_share:
+        return np.where(lanes < lane, nothing, trucks if lane else trucks / lanes)
+    vehicles = density[:, chosen].sum(axis=1)
+    is_used = vehicles > np.maximum(_DESERTED * density.sum(axis=1), _EMPTY_VEH_KM)
+    return (trucks / np.where(is_used, vehicles, nothing)).clip(0, 1)
 
 
 def _landmarks(scenario: Scenario) -> list[tuple[str, float]]:
@@ -196,20 +236,23 @@ def _tail(result: Result) -> tuple[float, float] | None:
 
 def scale_for(panels: Sequence[Panel], quantity: str, display: Display) -> Scale:
     """From zero to a round top. A density scale always reaches a jam, so that dark means jam."""
-    unit = display.unit(_UNIT_NAMES[quantity])
-    least, step = {"density": (100, 20), "speed": (60, 10), "flow": (500, 500)}[quantity]
-    top = max(least * unit.per_metric, *(float(np.nanmax(p.values, initial=0)) for p in panels))
-    colours = {"density": style.JAM, "speed": style.JAM[::-1], "flow": style.FLOW}[quantity]
+    shown = QUANTITIES[quantity]
+    unit = display.unit(shown.column)
+    if quantity in TRUCK_QUANTITIES:
+        unit = unit._replace(label=unit.label.replace("vehicles", "trucks"))
+    highest = max(float(np.nanmax(panel.values, initial=0)) for panel in panels)
+    top = max(shown.least_top * unit.per_metric, highest)
     return Scale(
         quantity=quantity,
-        label=QUANTITIES[quantity] + ("" if quantity == "speed" else " per lane"),
+        label=shown.label,
         unit=unit,
         low=0,
-        high=math.ceil(top / step) * step,
-        colours=colours,
+        high=math.ceil(top / shown.step) * shown.step,
+        colours=shown.colours,
         distance=display.unit("km"),
         length=max(float(p.position[-1] + p.position[0]) for p in panels),
         span_min=max(float(p.clock_min[-1] - p.clock_min[0]) for p in panels),
+        decimals=shown.decimals,
     )
 
 
@@ -225,7 +268,7 @@ def differences(panels: Sequence[Panel], scale: Scale) -> tuple[list[Panel], Sca
             replace(first, title=f"{other.title} minus {first.title}", values=values, tail=None)
         )
     size = max(scale.high / 10, *(float(np.nanmax(np.abs(p.values), initial=0)) for p in changes))
-    worse_is_low = scale.quantity != "density"
+    worse_is_low = scale.quantity in ("speed", "flow")
     return changes, replace(
         scale,
         quantity="difference",

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboard.figures import style
+from dashboard.figures.panels import QUANTITIES
 from engine.solver.equilibrium import lane_equilibrium
 from scenarios.results.result import Result
 from scenarios.schema.display import Display, duration
@@ -152,9 +153,13 @@ def counted_hours(hourly: pd.Series, dated: bool) -> go.Figure:
 
 
 def detector_readings(
-    readings: pd.DataFrame, result: Result, column: str, display: Display
+    readings: pd.DataFrame, result: Result, quantity: str, display: Display
 ) -> go.Figure:
-    unit = display.unit(column)
+    shown = QUANTITIES[quantity]
+    column, unit = shown.column, display.unit(shown.column)
+    if quantity == "truck_share":
+        vehicles = readings.density_veh_km.where(readings.speed_kmh.notna())
+        readings = readings.assign(truck_share=readings.truck_density_veh_km / vehicles)
     by_lane = readings.pivot_table(column, "time_min", "lane", dropna=False)
     groups = _lane_groups(int(readings.lane.max()), display)
     traces = [
@@ -167,7 +172,7 @@ def detector_readings(
         )
         for (name, lanes), colour in zip(groups.items(), style.SERIES, strict=False)
     ]
-    label = column.partition("_")[0].capitalize()
-    yaxis = style.axis(label, unit.label, rangemode="tozero", hoverformat=",.0f")
+    label = shown.label.removesuffix(" per lane")
+    yaxis = style.axis(label, unit.label, rangemode="tozero", hoverformat=f",.{shown.decimals}f")
     xaxis = style.clock_axis(result.period.length_min, bool(result.scenario.start_date))
     return style.figure(traces, xaxis=xaxis, yaxis=yaxis, hovermode="x", meta=style.BY_CLOCK)

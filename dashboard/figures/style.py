@@ -19,6 +19,7 @@ from scenarios.timeline.calendar import Calendar
 # From free to jammed. Each scale darkens steadily, so that it reads without colour vision too.
 JAM = ("#e3f1f6", "#f9e08a", "#f4a347", "#d9503f", "#9c1c4b", "#5c1049")
 FLOW = ("#f3f8fb", "#c2e2ee", "#79bcd9", "#3488bd", "#14508a")
+TRUCKS = ("#f4f9f1", "#c5e6bd", "#74c08a", "#25897a", "#0d4a52")
 DIFFERENCE = ("#9c1c4b", "#ea8a4a", "#f4f4f2", "#79bcd9", "#14508a")
 SERIES = ("#2a7fc1", "#e08214", "#1b9e77", "#b05fb0", "#8c7b3a", "#7a8793")
 QUEUE = "#c43a4b"

@@ -11,7 +11,7 @@ from dashboard.figures import style
 from scenarios.results.cells import cells_of_parts
 from scenarios.results.framing import frame_min
 from scenarios.results.queues import QUEUE_KMH
-from scenarios.results.result import Field, Result
+from scenarios.results.result import Field, Floats, Result
 from scenarios.schema.clock import MINUTES_PER_DAY
 from scenarios.schema.display import Display
 
@@ -39,21 +39,9 @@ def slowness(result: Result, times: NDArray) -> Field:
 def film(result: Result, display: Display) -> dict[str, Any]:
     scenario, times = result.scenario, _frames(result)
     cells, length_km = len(result.position_km), scenario.road.length_km
-    per_dot, slow = vehicles_per_dot(result), slowness(result, times)
+    slow = slowness(result, times)
     step = math.ceil(cells / min(_PLACES, _PLACES_ON_ALL_TRACKS // slow.shape[1]))
     starts = np.arange(0, cells, step)
-    dots = _on_tracks(result, result.density_veh_km[times]) * (length_km / cells / per_dot)
-    dots = np.add.reduceat(dots, starts, axis=2)
-    most_dots = float(dots.max()) or 1.0
-
-    # Dots are counted back from the end of each stretch between ramps, so each stays with its
-    # vehicles as they drive on.
-    ramps_km = [ramp.at_km for ramps in (scenario.on_ramp, scenario.off_ramp) for ramp in ramps]
-    before_ramps = {int(km / length_km * cells - 1) // step - 1 for km in ramps_km}
-    gates = sorted(place for place in {*before_ramps, len(starts) - 1} if place >= 0)
-    gate_cells = np.minimum(starts[gates] + step, cells) - 1
-    gone = np.cumsum(result.passed_veh[:, :, gate_cells].sum(axis=1), axis=0, dtype=float)
-
     from_min, to_min = _loop_min(result)
     crossing_min = 60 * length_km / _TYPICAL_KMH
     no_queue = "no added queue" if result.summary.queues_anyway else "no queue"
@@ -68,14 +56,49 @@ def film(result: Result, display: Display) -> dict[str, Any]:
         "placeShare": step / cells,
         "slowness": _packed(np.maximum.reduceat(slow, starts, axis=2)),
         "colours": SLOW_COLOURS,
-        "dots": _packed(dots / most_dots),
-        "mostDots": most_dots,
-        "gone": dict(zip(gates, (gone[times].T / per_dot).round(1).tolist(), strict=True)),
+        "vehicles": dots_by_kind(result, times, step),
         "startMin": style.start_on_axis_min(scenario) + result.period.from_min,
         "namesDays": result.period.length_min > style.ONE_DAY_AXIS_MIN,
         "loop": [from_min, to_min],
         "stillMin": _still_min(result),
         "minPerSecond": max(crossing_min / _CROSSING_S, (to_min - from_min) / _LONGEST_SHOW_S),
+    }
+
+
+def dots_by_kind(result: Result, times: NDArray, step: int) -> dict[str, dict[str, Any]]:
+    """The cars and any trucks at these output times, in places of `step` cells.
+
+    Each kind is a stream of dots of its own, so that trucks keep their own lanes and speed.
+    """
+    scenario, cells = result.scenario, len(result.position_km)
+    per_dot, length_km = vehicles_per_dot(result), scenario.road.length_km
+    starts = np.arange(0, cells, step)
+    # Dots are counted back from the end of each stretch between ramps, so each stays with its
+    # vehicles as they drive on.
+    ramps_km = [ramp.at_km for ramps in (scenario.on_ramp, scenario.off_ramp) for ramp in ramps]
+    before_ramps = {int(km / length_km * cells - 1) // step - 1 for km in ramps_km}
+    gates = sorted(place for place in {*before_ramps, len(starts) - 1} if place >= 0)
+    gate_cells = np.minimum(starts[gates] + step, cells) - 1
+
+    def in_dots(density_veh_km: Field, passed_veh: Field) -> tuple[NDArray, Floats]:
+        """Those in each place, and those that have gone through each gate."""
+        vehicles = _on_tracks(result, density_veh_km[times]) * (length_km / cells)
+        gone = np.cumsum(passed_veh[:, :, gate_cells].sum(axis=1), axis=0, dtype=float)
+        return np.add.reduceat(vehicles, starts, axis=2) / per_dot, gone[times].T / per_dot
+
+    def stream(dots: NDArray, gone: Floats) -> dict[str, Any]:
+        most_dots = max(float(dots.max()), 0) or 1.0
+        by_gate = dict(zip(gates, gone.round(2).tolist(), strict=True))
+        return {"dots": _packed(dots / most_dots), "mostDots": most_dots, "gone": by_gate}
+
+    dots, gone = in_dots(result.density_veh_km, result.passed_veh)
+    density, passed = result.truck_density_veh_km, result.truck_passed_veh
+    if density is None or passed is None or not result.has_trucks:
+        return {"cars": stream(dots, gone)}
+    truck_dots, trucks_gone = in_dots(density, passed)
+    return {
+        "cars": stream(dots - truck_dots, gone - trucks_gone),
+        "trucks": stream(truck_dots, trucks_gone),
     }
 
 
@@ -120,4 +143,7 @@ def _on_tracks(result: Result, values: Field) -> Field:
 
 
 def _packed(shares: Field) -> str:
-    return base64.b64encode((255 * shares.clip(0, 1)).round().astype(np.uint8).tobytes()).decode()
+    """In 255ths. Most equal the one before, so a bit says which are new, and only those follow."""
+    levels = (255 * shares.clip(0, 1)).round().astype(np.uint8).ravel()
+    is_new = np.r_[True, levels[1:] != levels[:-1]]
+    return base64.b64encode(np.packbits(is_new).tobytes() + levels[is_new].tobytes()).decode()

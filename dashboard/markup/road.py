@@ -12,9 +12,11 @@ from dashboard.markup.film import SLOW_COLOURS, slowness
 from scenarios.results.result import Result
 from scenarios.schema import clock
 from scenarios.schema.display import Display
-from scenarios.schema.road import Road
+from scenarios.schema.layout import parts_along
+from scenarios.schema.road import Road, TruckRule
 from scenarios.schema.scenario import Scenario
-from scenarios.timeline.describing import hours_label
+from scenarios.timeline.calendar import Calendar
+from scenarios.timeline.describing import hours_label, truck_rule_hours, truck_rule_label
 from scenarios.timeline.detours import bypassed_closure
 from scenarios.timeline.jobs import Shifts
 
@@ -46,6 +48,7 @@ def road_values(result: Result, display: Display) -> dict[str, Any]:
         "display": display,
         "tracks": max(part.tracks.stop for part in scenario.cross_sections),
         "strips": _strips(scenario),
+        "truck_rules": [_truck_rule(scenario, rule) for rule in scenario.truck_rule],
         "clock": lambda minute: clock.text(scenario.start_min + minute),
         "hours_label": partial(hours_label, shifts),
         "stands": lambda path: [
@@ -61,6 +64,17 @@ def road_values(result: Result, display: Display) -> dict[str, Any]:
         "bypassed": bypassed_closure(scenario) if scenario.detour else None,
         "beyond": display.length(beyond_km) if beyond_km else "",
     }
+
+
+def _truck_rule(scenario: Scenario, rule: TruckRule) -> dict[str, Any]:
+    """Its sign, and each piece of lane that it bars."""
+    hours = truck_rule_hours(rule, Calendar.of(scenario))
+    barred = [
+        (part, part.tracks[lane - 1])
+        for part in parts_along(rule, scenario.cross_sections)
+        for lane in rule.lanes_barred_of(part.lanes)
+    ]
+    return {"sign": truck_rule_label(rule) + f" · {hours}" * bool(hours), "barred": barred}
 
 
 def _markers(road: Road) -> list[tuple[float, str]]:

@@ -12,6 +12,7 @@ from scenarios.words import counted
 
 
 def road_view(result: Result, display: Display) -> Markup:
+    per_dot = vehicles_per_dot(result)
     return render(
         "road_view",
         **road_values(result, display),
@@ -20,5 +21,6 @@ def road_view(result: Result, display: Display) -> Markup:
         caption="",
         hours=hours_values(result),
         film=film(result, display),
-        dot=counted(vehicles_per_dot(result), "vehicle"),
+        dot=counted(per_dot, "car" if result.has_trucks else "vehicle"),
+        bar=counted(per_dot, "truck") if result.has_trucks else "",
     )

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.editing import placing, road
 from dashboard.editing.state import PageState
 from dashboard.sidebar import items, measures, places, shifts
-from dashboard.ui.controls import bound, fold, setting
+from dashboard.ui.controls import fold, setting
 from scenarios.schema.capacity import manual_capacity_veh_h
 from scenarios.schema.editing import field_at
 
@@ -56,21 +56,12 @@ def _closure(state: PageState, item: str) -> None:
 
 
 def lanes_closed(state: PageState, item: str, key: str = "") -> None:
-    """A button for each lane, from left to right as a driver sees them."""
-    draft, display = state.draft, state.display
-    closed = placing.closed_lanes(draft, state.path(item))
-    lanes = max((placing.lanes_at(draft, state.value(f"{item}.from_km")), *closed))
-    labels = {lane: str(lane) for lane in range(1, lanes + 1)}
-    if lanes > 1:
-        labels |= {2: "Middle"} if lanes == 3 else {}
-        labels |= {1: display.side("right").title(), lanes: display.side("left").title()}
-
-    edit = partial(road.with_closed_lanes, closure=item)
-    st.segmented_control(
+    places.lane_buttons(
         "Lanes closed",
-        sorted(labels, reverse=not display.drives_on_left),
-        selection_mode="multi",
-        format_func=labels.__getitem__,
-        help=field_at("closure.lane_numbers").description,
-        **bound(f"{key}{item}.lanes:{'|'.join(labels.values())}", list(closed), edit),
+        placing.lanes_at(state.draft, state.value(f"{item}.from_km")),
+        state.display,
+        key + item,
+        placing.closed_lanes(state.draft, state.path(item)),
+        partial(road.with_closed_lanes, closure=item),
+        field_at("closure.lane_numbers").description,
     )

@@ -55,6 +55,7 @@ def ramps_and_zones(state: PageState) -> None:
     items.each(state, "off_ramp", _off_ramp)
     items.each(state, "speed_zone", _speed_zone)
     items.each(state, "stay_in_lane", places.stretch)
+    items.each(state, "truck_rule", trucks.rule)
     items.each(state, "detector", _detector)
 
 

@@ -1,13 +1,15 @@
 """Typed fields for where and when something stands. The drawing moves the same by hand."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 from dashboard.editing import road, times
 from dashboard.editing.state import PageState
-from dashboard.ui.controls import bound, setting
+from dashboard.ui.controls import OnChange, bound, setting
 from dashboard.ui.times import clock_inputs
+from scenarios.schema.display import Display
 
 
 def stretch(state: PageState, item: str) -> None:
@@ -19,6 +21,31 @@ def stretch(state: PageState, item: str) -> None:
     own = state.value(item)
     if markers := state.scenario.road.markers_text(own["from_km"], own["to_km"]):
         st.caption(f"By the road's markers: {markers}.")
+
+
+def lane_buttons(
+    label: str,
+    lanes: int,
+    display: Display,
+    key: str,
+    chosen: Sequence[int],
+    edit: OnChange,
+    about: str | None,
+) -> None:
+    """A button for each lane, from left to right as a driver sees them."""
+    lanes = max((lanes, *chosen))
+    labels = {lane: str(lane) for lane in range(1, lanes + 1)}
+    if lanes > 1:
+        labels |= {2: "Middle"} if lanes == 3 else {}
+        labels |= {1: display.side("right").title(), lanes: display.side("left").title()}
+    st.segmented_control(
+        label,
+        sorted(labels, reverse=not display.drives_on_left),
+        selection_mode="multi",
+        format_func=labels.__getitem__,
+        help=about,
+        **bound(f"{key}.lanes:{'|'.join(labels.values())}", list(chosen), edit),
+    )
 
 
 def hours(state: PageState, item: str) -> None:

@@ -8,7 +8,7 @@ from dashboard.editing.variants import in_force
 from dashboard.exports import comparison as exports
 from dashboard.figures import fields, series
 from dashboard.figures.compare import what_differs
-from dashboard.figures.panels import QUANTITIES, differences, framed, panel, scale_for
+from dashboard.figures.panels import differences, framed, panel, scale_for
 from dashboard.markup import compare as pieces
 from dashboard.markup.results import colour_key
 from dashboard.sidebar import trucks
@@ -16,6 +16,7 @@ from dashboard.ui import sharing
 from dashboard.ui import variants as variant_controls
 from dashboard.ui.controls import view_choice
 from dashboard.ui.page_layout import Download, PageLayout, complain
+from dashboard.ui.quantities import QuantityChoice
 from dashboard.ui.running import result_of
 from dashboard.views import alternatives
 from scenarios.comparing import contrast, variants
@@ -134,12 +135,13 @@ def _pictures(page: PageLayout, named: Mapping[str, Result]) -> None:
     labels, results = list(named), list(named.values())
     lanes = min(result.scenario.most_lanes for result in results)
     lane = view.lane if view.lane <= lanes else 0
+    choice = QuantityChoice.of(view.quantity, results)
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         view_choice("comparison", _PICTURES)
         if view.comparison not in ("queue", "shares"):
             options = {0: "All lanes"} | {n: str(n) for n in range(1, lanes + 1)}
             view_choice("lane", options, value=lane)
-            view_choice("quantity", QUANTITIES)
+            choice.buttons()
 
     if view.comparison == "queue":
         queues = series.queue_lengths(labels, results, display)
@@ -156,14 +158,15 @@ def _pictures(page: PageLayout, named: Mapping[str, Result]) -> None:
             "How traffic shares the lanes",
         )
         return
-    panels = [panel(result, lane, view.quantity, display, label) for label, result in named.items()]
+    panels = [panel(result, lane, choice.shown, display, label) for label, result in named.items()]
     # A frame round the queues would hide that one variant goes on for more days.
     if not view.whole_run and all(c.shifts == 1 for r in results for c in r.scenario.closure):
         panels = [framed(one, *frame_min(*results)) for one in panels]
-    scale = scale_for(panels, view.quantity, display)
+    scale = scale_for(panels, choice.shown, display)
     if view.comparison == "difference":
         panels, scale = differences(panels, scale)
     which = f"lane {lane}" if lane else "all lanes"
     figures = fields.pictures(panels, scale, view.comparison == "surface")
     page.figures(figures, f"{scale.title}: {which}", scale)
     page.markup(colour_key(scale))
+    choice.explain()

@@ -9,6 +9,7 @@ from dashboard.markup.results import colour_key, jobs_table, measures_table
 from dashboard.measures import headline_measures, rates_sentence
 from dashboard.ui.controls import changing, fold, view_choice, view_switch
 from dashboard.ui.page_layout import Download, PageLayout
+from dashboard.ui.quantities import QuantityChoice
 from dashboard.ui.road_view import show_road_view
 from dashboard.ui.running import result_of
 from dashboard.ui.text import plain
@@ -30,7 +31,6 @@ _HINTS = {
     "map": "On a map, traffic runs upwards: click to see that moment. Drag a surface to turn it.",
     "surface": "Drag to turn.",
 }
-_COLUMNS = {"density": "density_veh_km", "speed": "speed_kmh", "flow": "flow_veh_h"}
 
 
 def show(page: PageLayout) -> None:
@@ -118,19 +118,21 @@ def _pictures(page: PageLayout, result: Result) -> None:
             "Queue and trips",
         )
         return
+    choice = QuantityChoice.of(view.quantity, [result])
     if picture == "detectors":
-        _detectors(page, result)
+        _detectors(page, result, choice.shown)
     else:
         with choices:
-            panels = _chosen_panels(page, result)
-        scale = scale_for(panels, view.quantity, display)
+            panels = _chosen_panels(page, result, choice.shown)
+        scale = scale_for(panels, choice.shown, display)
         if picture == "surface":
             page.figures(fields.pictures(panels, scale, as_surface=True), scale.title, scale)
         else:
             _maps_and_surfaces(page, panels, scale)
         page.markup(colour_key(scale, _HINTS[picture]))
     with choices:
-        view_choice("quantity", QUANTITIES)
+        choice.buttons()
+    choice.explain()
 
 
 def _maps_and_surfaces(page: PageLayout, panels: list[Panel], scale: Scale) -> None:
@@ -147,8 +149,8 @@ def _maps_and_surfaces(page: PageLayout, panels: list[Panel], scale: Scale) -> N
     page.last.append(add_surfaces)
 
 
-def _chosen_panels(page: PageLayout, result: Result) -> list[Panel]:
-    panels = lane_panels(result, page.view.quantity, page.display)
+def _chosen_panels(page: PageLayout, result: Result, quantity: str) -> list[Panel]:
+    panels = lane_panels(result, quantity, page.display)
     lane = page.view.lane if page.view.lane <= len(panels) else 0
     view_choice("lane", {0: "Each lane"} | {n: str(n) for n in range(1, len(panels) + 1)}, lane)
     frame = _chosen_frame(page, result)
@@ -162,18 +164,18 @@ def _chosen_frame(page: PageLayout, result: Result) -> tuple[float, float]:
     return whole if page.view.whole_run else frame
 
 
-def _detectors(page: PageLayout, result: Result) -> None:
+def _detectors(page: PageLayout, result: Result, quantity: str) -> None:
     if not page.scenario.detector:
         st.info("Add a detector under “Ramps, zones and detectors”.")
         return
-    column, display = _COLUMNS[page.view.quantity], page.display
+    display = page.display
     page.figures(
         [
             (
                 f"At {display.length(km)}",
-                series.detector_readings(rows, result, column, display),
+                series.detector_readings(rows, result, quantity, display),
             )
             for km, rows in readings(result).groupby("position_km")
         ],
-        f"{QUANTITIES[page.view.quantity]} at the detectors",
+        f"{QUANTITIES[quantity].label} at the detectors",
     )

@@ -36,7 +36,7 @@ def _read(result: Result, detector: Detector) -> pd.DataFrame:
 
     count, mean_density = by_interval(result.passed_veh[1:, :lanes, cell]), mean(density)
     mean_speed = mean(density * speed) / np.where(mean_density > 1e-3, mean_density, np.nan)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "position_km": round((cell + 1) * cell_km, 4),
             "time": np.repeat([clock.text(scenario.start_min + t) for t in edges_min[:-1]], lanes),
@@ -48,3 +48,7 @@ def _read(result: Result, detector: Detector) -> pd.DataFrame:
             "density_veh_km": mean_density.ravel(),
         }
     )
+    if result.truck_passed_veh is not None and result.truck_density_veh_km is not None:
+        table["truck_count_veh"] = by_interval(result.truck_passed_veh[1:, :lanes, cell]).ravel()
+        table["truck_density_veh_km"] = mean(result.truck_density_veh_km[:, :lanes, cell]).ravel()
+    return table

@@ -253,7 +253,9 @@ class TruckRule(Stretch):
     """Lanes that trucks may not use. It is part of the road, so it is charged with no delay."""
 
     overtaking_ban: bool = option(
-        "Trucks may not overtake", False, "They keep to the slowest lane that is open."
+        "Trucks may not overtake",
+        False,
+        "They keep to the slowest open lane. Switch this off to bar single lanes instead.",
     )
     barred_lanes: tuple[int, ...] = option(
         "Lanes barred to trucks",
@@ -263,7 +265,7 @@ class TruckRule(Stretch):
     from_min: float = minute("Starts", 0.0)
     to_min: float | None = minute("Ends", None)
     daily: bool = option(
-        "In these hours of every day", True, "Otherwise it holds once, as one of over a day does."
+        "Every day", True, "Otherwise it holds once. So does a rule that lasts longer than a day."
     )
 
     @property

@@ -27,7 +27,9 @@ class Variant(Table):
 
 class View(Table):
     picture: Literal["surface", "map", "above", "queue", "detectors"] = option("Picture", "map")
-    quantity: Literal["density", "speed", "flow"] = option("Show", "density")
+    quantity: Literal["density", "speed", "flow", "truck_density", "truck_share"] = option(
+        "Show", "density"
+    )
     whole_run: bool = option("Whole run", False, "A long run is otherwise framed on its queue.")
     units: Literal["metric", "us"] = option("Units", "metric")
     drive_on: Literal["right", "left"] = option("Traffic drives on the", "right")

@@ -41,9 +41,9 @@ def hours_sentence(shifts: Shifts, path: str) -> str:
 
 
 def truck_rule_label(rule: TruckRule) -> str:
-    """Such as "no overtaking by trucks" or "no trucks in lanes 3 and 4"."""
+    """Such as "no truck overtaking" or "no trucks in lanes 3 and 4"."""
     if rule.overtaking_ban:
-        return "no overtaking by trucks"
+        return "no truck overtaking"
     lanes = [str(lane) for lane in rule.barred_lanes]
     return f"no trucks in lane{'s' * (len(lanes) > 1)} {joined(lanes)}"
 

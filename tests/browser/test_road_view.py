@@ -124,3 +124,16 @@ def test_a_run_that_ends_in_its_queue_can_be_made_longer(editor):
     visitor.main.get_by_role("button", name="longer").click()
     expect(visitor.answer).to_contain_text("is gone by")
     assert visitor.workspace.scenario.closure[0].to_min == 90
+
+
+def test_trucks_show_in_the_film_and_their_rule_can_be_dragged(editor):
+    rule = {"from_km": 3, "to_km": 6, "overtaking_ban": True}
+    visitor = editor(rush(road__truck_share=0.3, truck_rule=[rule]))
+    colours = visitor.main.locator(".lf-road > canvas").evaluate(
+        """canvas => [...new Set(new Uint32Array(
+          canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer))]"""
+    )
+    white, blue = 0xFFFFFFFF, 0xFFFFC85C  # alpha, blue, green and red
+    assert {white, blue} <= set(colours)
+    (moved,) = drag(visitor, handle(visitor, "Truck rule 1"), 0.2).truck_rule
+    assert (moved.from_km, moved.to_km) == approx((6, 9), abs=0.11)

@@ -32,7 +32,7 @@ def assert_valid(*figures):
 @pytest.mark.parametrize(
     "scenario",
     [
-        rush(detector=[{"at_km": 10}]),
+        rush(detector=[{"at_km": 10}], road__truck_share=0.2),
         rush(detector=[{"at_km": 0}], demand__profile=[[0, 0]]),
         road(900, 1, 0.5, duration_min=1, closure=[{}], detector=[{"at_km": 0.5}]),
     ],
@@ -47,7 +47,7 @@ def test_every_picture_of_a_run_draws(scenario, quantity):
         series.queue_lengths(["A"], [result], US),
         series.trip_times(["A", "B"], [result, run(preset("night-works"))]),
         series.lane_shares(scenario, US, 4000),
-        series.detector_readings(readings(result), result, "speed_kmh", US),
+        series.detector_readings(readings(result), result, quantity, US),
     )
     assert "0 mi" in road_drawing(result, US)
 

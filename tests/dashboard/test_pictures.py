@@ -40,6 +40,28 @@ def dropping():
     return replace(result, scenario=changed(result.scenario, changes), density_veh_km=density)
 
 
+@pytest.fixture(scope="module")
+def with_trucks(dropping):
+    """A quarter of the vehicles in lane 1 are trucks."""
+    trucks = np.zeros_like(dropping.density_veh_km)
+    trucks[:, 0] = 5
+    return replace(dropping, truck_density_veh_km=trucks)
+
+
+def filmed_veh(result):
+    """Of each kind, on each track of the film's first frame. It unpacks them as film.js does."""
+    shown = film(result, METRIC)
+    shape = (len(shown["minutes"]), shown["tracks"], shown["places"])
+
+    def by_track(stream):
+        packed, count = np.frombuffer(base64.b64decode(stream["dots"]), np.uint8), np.prod(shape)
+        levels = packed[-(-count // 8) :][np.unpackbits(packed, count=count).cumsum() - 1]
+        dots = levels.reshape(shape)[0].sum(axis=1) * stream["mostDots"] / 255
+        return (dots * vehicles_per_dot(result)).tolist()
+
+    return {kind: by_track(stream) for kind, stream in shown["vehicles"].items()}
+
+
 def test_a_lane_that_is_not_there_is_blank_and_left_out_of_the_mean(dropping):
     third = panel(dropping, 3, "density", METRIC, "").values
     assert (third[:, :60] == 20).all() and np.isnan(third[:, 60:]).all()
@@ -56,11 +78,36 @@ def test_a_detector_counts_only_the_lanes_that_it_lies_in(dropping):
 
 
 def test_the_film_shows_every_vehicle_on_the_asphalt_that_it_drives_on(dropping):
-    shown = film(dropping, METRIC)
-    dots = np.frombuffer(base64.b64decode(shown["dots"]), np.uint8) * shown["mostDots"] / 255
-    by_track = dots.reshape(len(shown["minutes"]), 3, -1)[0].sum(axis=1)
-    assert by_track * vehicles_per_dot(dropping) == approx([6 * 20, 15 * 20, 15 * 20], rel=0.01)
+    assert filmed_veh(dropping) == {"cars": approx([6 * 20, 15 * 20, 15 * 20], rel=0.01)}
     assert "lf-stops-slow" in road_drawing(dropping, METRIC)
+
+
+def test_the_film_draws_trucks_apart_from_cars(with_trucks):
+    assert filmed_veh(with_trucks) == {
+        "cars": approx([6 * 15, 6 * 20 + 9 * 15, 15 * 20], rel=0.01),
+        "trucks": approx([6 * 5, 9 * 5, 0], rel=0.01),
+    }
+    assert "5 trucks" in road_view(with_trucks, METRIC)
+
+
+def test_trucks_are_mapped_by_number_and_by_share(with_trucks):
+    def ends(lane, quantity):
+        return panel(with_trucks, lane, quantity, METRIC, "").values[0, [0, -1]].tolist()
+
+    assert ends(1, "truck_density") == [5, 5] and ends(1, "truck_share") == [25, 25]
+    assert ends(0, "truck_density") == approx([5 / 3, 5 / 2])
+    assert ends(0, "truck_share") == approx([500 / 60, 500 / 40])
+    for quantity in ("truck_density", "truck_share"):
+        assert ends(3, quantity) == approx([0, np.nan], nan_ok=True)
+
+
+def test_detectors_count_trucks_unless_the_result_lacks_them(with_trucks):
+    by_lane = readings(with_trucks).groupby("lane").truck_density_veh_km.mean()
+    assert by_lane.tolist() == approx([5, 0, 0])
+    older = replace(with_trucks, truck_density_veh_km=None, truck_passed_veh=None)
+    released = list(readings(older))
+    assert list(readings(with_trucks)) == [*released, "truck_count_veh", "truck_density_veh_km"]
+    assert list(filmed_veh(older)) == ["cars"]
 
 
 def test_the_tail_is_labelled_where_the_queue_begins():

@@ -6,11 +6,24 @@ const CLICK_PX = 5
 const AT_WORK = '[data-test-script-state]:not([data-test-script-state="notRunning"]), .lf-figures[aria-busy]:not([data-waits])'
 const IN_MEMORY = { willReadFrequently: true } // these pictures are too small for a graphics card to pay
 const GOLDEN = 0.618034 // spreads dots evenly, each always in the same way
+// In lengths of a car's dot. `sway` spreads dots across their lane, and the edge shows a truck among cars.
+const LOOKS = {
+  cars: { colour: "#fff", length: 1, width: 0.6, sway: 0.2 },
+  trucks: { colour: "#5cc8ff", length: 2.6, width: 1.1, sway: 0, edge: "#10202e" },
+}
 const CLOCK_ZERO_MS = Date.UTC(2001, 0, 1) // the Monday from which the figures count their minutes
 
 const clockText = minutes => new Date(Math.round(minutes) * 60000).toISOString().slice(11, 16)
 const dayName = minutes => new Date(CLOCK_ZERO_MS + Math.round(minutes) * 60000).toUTCString().slice(0, 3)
-const unpack = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0))
+
+// First comes a bit for each value, which is set where it differs from the one before; then those values.
+function unpack(text, count) {
+  const [bytes, values] = [atob(text), new Uint8Array(count)]
+  for (let n = 0, next = Math.ceil(count / 8); n < count; n++) {
+    values[n] = bytes.charCodeAt(n >> 3) & (128 >> (n & 7)) ? bytes.charCodeAt(next++) : values[n - 1]
+  }
+  return values
+}
 
 function paletteOf(colours) {
   const pen = new OffscreenCanvas(256, 1).getContext("2d", IN_MEMORY)
@@ -23,7 +36,11 @@ function paletteOf(colours) {
 // Returns a function that paints the road between a frame and the next.
 function painter(canvas, film) {
   const { tracks, places } = film
-  const [slowness, dots, palette] = [unpack(film.slowness), unpack(film.dots), paletteOf(film.colours)]
+  const values = film.minutes.length * tracks * places
+  const [slowness, palette] = [unpack(film.slowness, values), paletteOf(film.colours)]
+  const streams = Object.entries(LOOKS)
+    .filter(([kind]) => film.vehicles[kind])
+    .map(([kind, look]) => ({ ...film.vehicles[kind], dots: unpack(film.vehicles[kind].dots, values), look }))
   const tint = new OffscreenCanvas(places, 1)
   const tintPen = tint.getContext("2d", IN_MEMORY)
   const row = new ImageData(places, 1)
@@ -45,19 +62,25 @@ function painter(canvas, film) {
       tintPen.putImageData(row, 0, 0)
       pen.drawImage(tint, 0, height - (track + 1) * lane, places * step, lane)
     }
-    pen.fillStyle = "#fff"
-    for (let place = places - 1, count = 0; place >= 0; place--) {
-      if (film.gone[place]) count = mix(film.gone[place][frame], film.gone[place][frame + 1])
-      const shares = Array.from({ length: tracks }, (_, track) => read(dots, track, place))
-      const total = shares.reduce((sum, share) => sum + share)
-      const here = (total * film.mostDots) / 255
-      for (let dot = Math.floor(count) + 1; dot <= count + here; dot++) {
-        let rest = ((dot * GOLDEN) % 1) * total
-        const track = shares.findIndex(share => (rest -= share) < 0)
-        const y = height - (track + 0.3 + 0.2 * (dot % 3)) * lane
-        pen.fillRect((place + 1 - (dot - count) / here) * step - size / 2, y - size * 0.3, size, size * 0.6)
+    const shares = new Float64Array(tracks)
+    for (const { dots, mostDots, gone, look } of streams) {
+      const [long, wide] = [size * look.length, size * look.width]
+      Object.assign(pen, { fillStyle: look.colour, strokeStyle: look.edge ?? look.colour, lineWidth: devicePixelRatio })
+      for (let place = places - 1, count = 0; place >= 0; place--) {
+        if (gone[place]) count = mix(gone[place][frame], gone[place][frame + 1])
+        let total = 0
+        for (let track = 0; track < tracks; track++) total += shares[track] = read(dots, track, place)
+        const here = (total * mostDots) / 255
+        for (let dot = Math.floor(count) + 1; dot <= count + here; dot++) {
+          let rest = ((dot * GOLDEN) % 1) * total
+          const track = shares.findIndex(share => (rest -= share) < 0)
+          const x = (place + 1 - (dot - count) / here) * step - long / 2
+          const y = height - (track + 0.5 + look.sway * ((dot % 3) - 1)) * lane - wide / 2
+          if (look.edge) pen.strokeRect(x, y, long, wide)
+          pen.fillRect(x, y, long, wide)
+        }
+        count += here
       }
-      count += here
     }
   }
 }

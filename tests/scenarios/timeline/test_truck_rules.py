@@ -129,10 +129,10 @@ def test_variants_are_told_apart_by_their_rules():
     (row,) = differences(with_and_without, Display())
     assert row.values == [
         "none",
-        "no overtaking by trucks from 6.0 km to 14.0 km, 06:00–19:00 daily",
+        "no truck overtaking from 6.0 km to 14.0 km, 06:00–19:00 daily",
     ]
     names = names_by_difference(with_and_without, Display())
-    assert names == ["No truck rule", "No overtaking by trucks from 6.0 km"]
+    assert names == ["No truck rule", "No truck overtaking from 6.0 km"]
     names = names_by_difference(
         [ruled(BARRED), ruled(BARRED | {"barred_lanes": [2, 3]})], Display()
     )
