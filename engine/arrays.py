@@ -5,10 +5,10 @@ downstream of cell j. Line l lies on the slow side of lane l, so the first and t
 road's edges. Ghost cells pad both ends of the road. A lane here is a strip of asphalt, which keeps
 its index where lanes on its slow side end or begin.
 
-Fields are in single precision. Only the count of vehicles is double: each flow is taken from one
-cell and given to another, so its rounding does not harm conservation.
+Fields are in single precision. Only the count of vehicles is double; see `solver/ledger.py`.
 """
 
+import ctypes
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.blocks import BLOCK, blocks
-from engine.jit import kernel, single
+from engine.compiling import BLOCK, blocks, kernel, single
 
 Field = NDArray[np.float32]
 Floats = NDArray[np.float64]
@@ -47,7 +46,7 @@ def new_field(rows: int, width: int, dtype: type = np.float32) -> NDArray:
     """Zeros that start on a cache line, with padding before them for a block that looks back."""
     size = rows * width * np.dtype(dtype).itemsize
     memory = np.zeros(size + 128, np.uint8)
-    start = 64 + -memory.ctypes.data % 64
+    start = 64 + -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % 64
     return memory[start : start + size].view(dtype).reshape(rows, width)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.model.curve import Curve
-from engine.model.lane_changes import Urge
+from engine.model.fundamental_diagram import DiagramParameters
+from engine.model.lane_changes import LaneChangeParameters
 
 
 class Model(IntEnum):
@@ -26,13 +26,14 @@ class Speeds(NamedTuple):
     slow_lane_spread_kmh: float
     fast_lane_spread_kmh: float
     follow_limit: bool = True  # a limit above these speeds raises them
+    bulge: float = 0.0  # a lane halfway is faster than their mean by this share of their gap
 
 
 class Rules(NamedTuple):
     """When drivers change lane."""
 
-    to_fast: Urge
-    to_slow: Urge
+    to_fast: LaneChangeParameters
+    to_slow: LaneChangeParameters
     pass_on_slow_side: bool = True
 
 
@@ -42,9 +43,12 @@ class Policy(NamedTuple):
     speeds: Speeds
     light: Rules
     dense: Rules
+    trucks: Rules  # in any traffic
     switch_veh_km: float = 35.0
-    middle_lane_restlessness: float = 1.0  # against an outer lane's, in each direction
-    truck_odds_per_lane: float = 0.3  # the odds of a truck, against those one lane to the slow side
+    # How readily drivers leave a middle lane, against an outer one: to the fast and the slow side.
+    middle_lane_restlessness: tuple[float, float] = (1.0, 1.0)
+    # The loss of speed that halves the cars' wish to move to the slow side with nobody to pass.
+    reluctance_kmh: float = math.inf
     lane_change_s: float = 0.0  # for how long a lane change takes room in both lanes
     # As on measured roads, and unlike in the paper: traffic is fast at capacity, remembers a
     # queue, leaves an overfull lane and spreads into a lane that opens.
@@ -69,8 +73,8 @@ class Dynamics(NamedTuple):
 
 
 class Trucks(NamedTuple):
-    share: float = 0.0
-    car_equivalents: float = 2.0
+    share: float = 0.0  # of the flow; on a ring, of the vehicles
+    car_equivalents: float = 2.0  # the room that one takes, standing or moving
     speed_kmh: float = 90.0
     overtaking_ban: bool = False
 
@@ -84,10 +88,13 @@ class Traffic(NamedTuple):
 
     lanes: int
     policy: Policy
-    curve: Curve = Curve()
+    diagram: DiagramParameters = DiagramParameters()
     dynamics: Dynamics = Dynamics()
     trucks: Trucks = Trucks()
     speed_limit_kmh: float | None = None
+
+    def with_truck_share(self, share: float) -> "Traffic":
+        return self._replace(trucks=self.trucks._replace(share=share))
 
     @property
     def memory_drop(self) -> float:
@@ -219,6 +226,7 @@ class Problem:
         """The road as it stands at this time, and nothing else: many runs can share its map."""
         closures = (c for c in self.closures if c.from_min <= minute < c.to_min)
         zones = (z for z in self.speed_zones if z.from_min <= minute < z.to_min and not z.watches)
+        rules = (r for r in self.truck_rules if r.from_min <= minute < r.to_min)
         return Problem(
             self.traffic,
             Model.REDUCED,
@@ -233,7 +241,12 @@ class Problem:
             on_ramps=tuple(ramp._replace(profile=()) for ramp in self.on_ramps),
             off_ramps=tuple(ramp.at_worst() for ramp in self.off_ramps),
             stay_in_lane=self.stay_in_lane,
+            truck_rules=tuple(r._replace(from_min=0, to_min=math.inf) for r in rules),
         )
+
+    def truck_share_at(self, minutes: Floats) -> Floats:
+        """Of the traffic that arrives at these times, by the entry and by the ramps."""
+        return value_at(self.truck_share or ((0, self.traffic.trucks.share),), minutes)
 
     def edge_at(self, km: float) -> int:
         return int(km / self.cell_km + 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.inputs import Model, Traffic
-from engine.model.curve import speed_kmh
+from engine.model.fundamental_diagram import speed_kmh
 from engine.model.lanes import lanes_of, lanes_sound_kmh, shape_for
 from engine.model.pressure import pressure_slope
 from engine.solver.equilibrium import lane_equilibrium
@@ -61,9 +61,11 @@ def lane_curves() -> LaneCurves:
     density = np.linspace(0, shape.jam, 481)
     return LaneCurves(
         density_veh_km=density,
-        speed_kmh=speed_kmh(density, lane.curves, shape),
-        point_slope=pressure_slope(density, lane.variance, lane.curves, shape, point_vehicles=True),
-        finite_slope=pressure_slope(density, lane.variance, lane.curves, shape),
+        speed_kmh=speed_kmh(density, lane.diagram, shape),
+        point_slope=pressure_slope(
+            density, lane.variance, lane.diagram, shape, point_vehicles=True
+        ),
+        finite_slope=pressure_slope(density, lane.variance, lane.diagram, shape),
         used_slope=lanes_sound_kmh(traffic, density) ** 2,
     )
 
@@ -92,7 +94,9 @@ def speed_distributions(scenario: Scenario, density_veh_km: float) -> kinetic.Sp
 def waves(scenario: Scenario, progress: Progress) -> Waves:
     traffic, sizes = traffic_of(scenario.model_copy(update={"model": "full"})), []
     densities = (
-        np.linspace(0.0625, 0.4375, 25) * traffic.curve.jam_veh_km / traffic.trucks.cars_per_vehicle
+        np.linspace(0.0625, 0.4375, 25)
+        * traffic.diagram.jam_veh_km
+        / traffic.trucks.cars_per_vehicle
     )
     for density in densities.tolist():
         sizes.append(stability.simulated_wave_size(traffic, density))

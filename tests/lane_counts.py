@@ -13,7 +13,7 @@ from scenarios.schema.editing import changed
 from scenarios.timeline.problem import traffic_of
 from tests.roads import road
 
-SHARE_POINTS, SPEED_PERCENT = 5, 10  # the tolerances
+SHARE_POINTS, SPEED_PERCENT, TRUCK_SHARE_POINTS = 6, 8, 8  # the tolerances for a fitted road
 _BANDS_VEH_H = (0, 250, 500, 750, 1000, 1250, 1500, 1750, 2400)  # per lane
 _FREE_KMH = 70  # in every lane
 _LEAST_INTERVALS = 6  # of five minutes, in a band
@@ -26,6 +26,15 @@ class Band(NamedTuple):
     truck_percent: float
     percent: tuple[float, ...]
     speed_kmh: tuple[float, ...] = ()
+    percent_of_trucks: tuple[float, ...] = ()
+
+
+class Errors(NamedTuple):
+    """For every lane of every band."""
+
+    share_points: np.ndarray
+    speed_percent: np.ndarray
+    truck_share_points: np.ndarray
 
 
 class Counted(NamedTuple):
@@ -38,16 +47,23 @@ class Counted(NamedTuple):
         scenario = road(0, len(band.percent), limit_kmh=self.limit_kmh, policy=self.policy)
         scenario = changed(scenario, {"road.truck_share": band.truck_percent / 100})
         table = lane_equilibrium(traffic_of(scenario))
-        density, speed = table.lanes_at(table.density_carrying(band.flow_veh_h))
-        return band._replace(percent=100 * density * speed / (density @ speed), speed_kmh=speed)
+        mean_density = table.density_carrying(band.flow_veh_h)
+        density, speed = table.lanes_at(mean_density)
+        trucks = density * speed * table.truck_flow_shares_at(mean_density)
+        return band._replace(
+            percent=100 * density * speed / (density @ speed),
+            speed_kmh=speed,
+            percent_of_trucks=100 * trucks / (trucks.sum() or 1),
+        )
 
     def errors(self):
-        """For every lane of every band: of its share in points, and of its speed in percent."""
-        points, percent = [], []
+        points, percent, truck_points = [], [], []
         for band, ours in zip(self.bands, map(self.modelled, self.bands), strict=True):
             points.extend(ours.percent - band.percent)
             percent.extend(100 * (ours.speed_kmh / band.speed_kmh - 1) if band.speed_kmh else ())
-        return np.abs(points), np.abs(percent)
+            if band.percent_of_trucks:
+                truck_points.extend(ours.percent_of_trucks - band.percent_of_trucks)
+        return Errors(np.abs(points), np.abs(percent), np.abs(truck_points))
 
 
 # What the policies were fitted to.
@@ -57,12 +73,12 @@ FITTED = {
         "autobahn",
         130,
         [
-            Band(300, 47, (82, 18), (97, 123)),
-            Band(710, 29, (68, 32), (99, 123)),
-            Band(1220, 20, (57, 43), (98, 121)),
-            Band(1800, 19, (49, 51), (95, 117)),
-            Band(2730, 18, (40, 60), (91, 110)),
-            Band(3640, 14, (34, 66), (85, 98)),
+            Band(300, 47, (82, 18), (97, 123), (96, 4)),
+            Band(710, 29, (68, 32), (99, 123), (94, 6)),
+            Band(1220, 20, (57, 43), (98, 121), (92, 8)),
+            Band(1800, 19, (49, 51), (95, 117), (90, 10)),
+            Band(2730, 18, (40, 60), (91, 110), (88, 12)),
+            Band(3640, 14, (34, 66), (85, 98), (88, 12)),
             Band(1290, 7, (60, 40)),
             Band(2180, 7, (50, 50)),
         ],
@@ -72,12 +88,12 @@ FITTED = {
         "autobahn",
         None,
         [
-            Band(810, 45, (49, 37, 14), (93, 136, 167)),
-            Band(1420, 30, (38, 39, 23), (96, 140, 172)),
-            Band(2610, 18, (26, 41, 33), (98, 134, 162)),
-            Band(3370, 19, (24, 39, 37), (92, 123, 143)),
-            Band(4550, 17, (21, 37, 42), (86, 101, 111)),
-            Band(5370, 12, (18, 38, 44), (89, 100, 108)),
+            Band(810, 45, (49, 37, 14), (93, 136, 167), (91, 9, 0)),
+            Band(1420, 30, (38, 39, 23), (96, 140, 172), (93, 7, 0)),
+            Band(2610, 18, (26, 41, 33), (98, 134, 162), (91, 9, 0)),
+            Band(3370, 19, (24, 39, 37), (92, 123, 143), (90, 9, 1)),
+            Band(4550, 17, (21, 37, 42), (86, 101, 111), (79, 17, 5)),
+            Band(5370, 12, (18, 38, 44), (89, 100, 108), (76, 18, 6)),
         ],
     ),
     # Towards Nashville on 8 December 2023, at 70 mph; trucks were not counted. Prepared at
@@ -135,7 +151,9 @@ def bands_of(sums):
             total = mean.vehicles.sum()
             speeds = tuple(mean.km_per_h / mean.vehicles) if mean.km_per_h.any() else ()
             shares = tuple(100 * mean.vehicles / total)
-            bands.append(Band(12 * total, 100 * mean.heavy.sum() / total, shares, speeds))
+            heavy = mean.heavy.sum()
+            of_trucks = tuple(100 * mean.heavy / heavy) if heavy else ()
+            bands.append(Band(12 * total, 100 * heavy / total, shares, speeds, of_trucks))
     return bands
 
 

@@ -57,3 +57,10 @@ def unaccounted(summary):
     return abs(v.initial + v.arrived - v.left - v.on_road - v.waiting) / max(
         v.initial + v.arrived, 1
     )
+
+
+def unaccounted_for(counts):
+    """The same from the engine's counts, of all vehicles or of the trucks."""
+    came = counts.initial_veh + counts.arrived_veh
+    stayed = counts.on_road_veh + counts.waiting_veh[-1].sum()
+    return abs(came - counts.left_veh - stayed) / max(came, 1)

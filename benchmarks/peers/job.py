@@ -38,7 +38,7 @@ class Job:
             length_km=problem.length_km,
             lanes=problem.traffic.lanes,
             free_kmh=limit_kmh,
-            jam_veh_km=problem.traffic.curve.jam_veh_km,
+            jam_veh_km=problem.traffic.diagram.jam_veh_km,
             capacity_veh_h=road_capacity_veh_h(scenario),
             duration_min=problem.duration_min,
             demand=problem.demand,

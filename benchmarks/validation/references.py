@@ -7,10 +7,10 @@ import numpy as np
 from benchmarks.peers import measures, sumo_peer, uxsim_peer
 from benchmarks.peers.job import Job, Outcome
 from engine.arrays import Floats
-from engine.model.curve import Curve
+from engine.model.fundamental_diagram import DiagramParameters
 from engine.solver.equilibrium import Equilibrium
 
-SUMO_HEADWAY_S = Curve().headway_s
+SUMO_HEADWAY_S = DiagramParameters().headway_s
 _SETTLING_MIN = 5  # left out of a measured discharge, at both ends of the queue's life
 
 

@@ -1,11 +1,10 @@
-"""How often drivers change lane by choice: the rates 1/τ± of the paper's section III."""
+"""How often drivers change lane by choice: the rates 1/τ± = p±/T⁰ + 1/T± of equation 32."""
 
 import math
 from typing import Any, NamedTuple
 
 from engine.arrays import TRACE
-from engine.blocks import larger, smaller
-from engine.jit import HALF, ONE, ZERO, equation, single
+from engine.compiling import HALF, ONE, ZERO, kernel, maximum, minimum, single
 
 _PER_ROOT_PI = single(1 / math.sqrt(math.pi))
 _SWITCH_WIDTH = single(0.3)  # of the switch density: the band over which two sets of rules blend
@@ -13,8 +12,8 @@ OVERFULL = single(0.95)  # of the critical density: from here on, drivers look f
 RELIEF_PER_H = 140.0  # how soon they move there; twice this would make a full road oscillate
 
 
-class Urge(NamedTuple):
-    """The wish to change lane in one direction. With b alone and n = 1 it is Sparmann's law."""
+class LaneChangeParameters(NamedTuple):
+    """The wish to change lane in one direction. With b alone and n = 1 it is equation 49."""
 
     passing_probability: float = 0.0  # p
     spontaneous_per_h: float = 0.0  # g
@@ -22,16 +21,16 @@ class Urge(NamedTuple):
     gap_exponent: int = 1  # n
 
 
-@equation
+@kernel
 def encounter_rate(density: Any, spread: Any) -> Any:
-    """How often a driver catches up with a slower one: 1/T⁰ = ρ √(θ/π)."""
+    """How often a driver catches up with a slower one: 1/T⁰ = ρ √(θ/π), equation 38."""
     return density * spread * _PER_ROOT_PI
 
 
-@equation
-def gap_chance(urge: Urge, filled_beside: Any) -> Any:
+@kernel
+def gap_chance(wish: LaneChangeParameters, filled_beside: Any) -> Any:
     """(1 − ρ'/ρmax)ⁿ, where ρ' is the other lane's. The power goes bit by bit, which is quick."""
-    room, chance, bits = larger(ONE - filled_beside, TRACE), ONE, urge.gap_exponent
+    room, chance, bits = maximum(ONE - filled_beside, TRACE), ONE, wish.gap_exponent
     while bits:
         if bits & 1:
             chance = chance * room
@@ -39,22 +38,31 @@ def gap_chance(urge: Urge, filled_beside: Any) -> Any:
     return chance
 
 
-@equation
-def change_rate(urge: Urge, encounters: Any, density: Any, filled_beside: Any) -> Any:
-    """1/τ = p/T⁰ + 1/T, with 1/T = g + b ρ, and both only where there is a gap."""
-    wish = urge.passing_probability * encounters + urge.spontaneous_per_h
-    return (wish + urge.crowding_km_h * density) * gap_chance(urge, filled_beside)
+@kernel
+def chances(wish: LaneChangeParameters, density: Any, filled_beside: Any) -> tuple[Any, Any]:
+    """p, and 1/T = g + b ρ. Both fall with the chance of a gap in the other lane."""
+    gap = gap_chance(wish, filled_beside)
+    return gap * wish.passing_probability, gap * (
+        wish.spontaneous_per_h + wish.crowding_km_h * density
+    )
 
 
-@equation
+@kernel
+def readiness(speed_lost: Any, reluctance_kmh: float) -> Any:
+    """The factor on 1/T⁻: the more speed drivers would give up, the later they return."""
+    ratio = maximum(speed_lost, ZERO) / reluctance_kmh
+    return ONE / (ONE + ratio * ratio)
+
+
+@kernel
 def relief_share(load: Any, load_beside: Any) -> Any:
     """The share of an overfull lane that is in excess of the next. A load of 1 is capacity."""
-    own = larger(load, OVERFULL)
-    return larger(own - larger(load_beside, OVERFULL), ZERO) / own
+    own = maximum(load, OVERFULL)
+    return maximum(own - maximum(load_beside, OVERFULL), ZERO) / own
 
 
-@equation
+@kernel
 def denseness(fullest_density: Any, switch_density: float) -> Any:
     """0 under the rules for light traffic, 1 under those for dense traffic."""
     beyond = (fullest_density / switch_density - ONE) / _SWITCH_WIDTH
-    return smaller(larger(HALF + beyond, ZERO), ONE)
+    return minimum(maximum(HALF + beyond, ZERO), ONE)

@@ -6,8 +6,7 @@ speed of a jam as it is.
 
 from typing import Any
 
-from engine.blocks import larger, smaller
-from engine.jit import ONE, ZERO, equation, single
+from engine.compiling import ONE, ZERO, kernel, maximum, minimum, single
 
 _ONSET, _FULL_ONSET = single(1.05), single(1.2)  # loads; 1 is the critical density
 _RISE_PER_H, _FADE_PER_H = single(3600 / 20), single(3600 / 120)
@@ -16,19 +15,19 @@ _RISE_PER_H, _FADE_PER_H = single(3600 / 20), single(3600 / 120)
 DEEPEST = single(1.5)
 
 
-@equation
+@kernel
 def memory_change_per_h(load: Any) -> Any:
     """Drivers keep longer gaps after a queue (Treiber and Helbing 2003)."""
-    queueing = smaller(larger((load - _ONSET) / (_FULL_ONSET - _ONSET), ZERO), ONE)
+    queueing = minimum(maximum((load - _ONSET) / (_FULL_ONSET - _ONSET), ZERO), ONE)
     return queueing * _RISE_PER_H - (ONE - queueing) * _FADE_PER_H
 
 
-@equation
+@kernel
 def vehicle_size(
-    cars: Any, memory: Any, drop: float, changes_per_h: Any, lane_change_h: float
+    pcu: Any, memory: Any, drop: float, changes_per_h: Any, lane_change_h: float
 ) -> Any:
-    """Trucks count as several cars, and who changes lane is in two lanes at once (Jin 2010)."""
-    return cars * (ONE + changes_per_h * lane_change_h) / (ONE - drop * smaller(memory, ONE))
+    """From the mean `pcu` of a lane's vehicles. Who changes lane is in two at once (Jin 2010)."""
+    return pcu * (ONE + changes_per_h * lane_change_h) / (ONE - drop * minimum(memory, ONE))
 
 
 def lasting_memory(load: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.jit import equation
+from engine.compiling import kernel, maximum, minimum
 
 _RAMP_START_KMH = 50.0
 _RAMP_ACCELERATION_KMH2 = 12_960.0  # 1 m/s²
@@ -20,19 +20,19 @@ def merging_gap_h(ramp_km: float, lane_kmh: float) -> float:
     return max(lane_kmh - joining_kmh, 0) ** 2 / (2 * _RAMP_ACCELERATION_KMH2 * lane_kmh)
 
 
-@equation
+@kernel
 def ramp_flow(wanted: float, road: float, supply: float, priority: float, claim: float) -> float:
     """Daganzo's (1995) merge: the ramp gets what the road leaves, and at least its own turns."""
-    return min(wanted, max((supply - road) / claim, supply * priority / claim))
+    return minimum(wanted, maximum((supply - road) / claim, supply * priority / claim))
 
 
-@equation
+@kernel
 def metered_flow(road: float, supply: float, claim: float) -> float:
     """What keeps a merge from breaking down. Supply falls as the road fills, which feeds back."""
-    return max((_METER_MARGIN * supply - road) / claim, _LEAST_METER_VEH_H)
+    return maximum((_METER_MARGIN * supply - road) / claim, _LEAST_METER_VEH_H)
 
 
-@equation
+@kernel
 def flow_past_exit(
     demand: float, beside: float, share: float, capacity: float, held_veh: float, step_h: float
 ) -> float:
@@ -40,6 +40,6 @@ def flow_past_exit(
 
     The lanes `beside` the slow one pass more, until the vehicles held for the exit block them too.
     """
-    unheld_veh = max(_EXIT_QUEUE_VEH * (1 - share) - held_veh, 0.0)
-    overtaking = min(beside + capacity, (capacity + unheld_veh / step_h) / share)
-    return min(demand, max(capacity / share, overtaking))
+    unheld_veh = maximum(_EXIT_QUEUE_VEH * (1 - share) - held_veh, 0.0)
+    overtaking = minimum(beside + capacity, (capacity + unheld_veh / step_h) / share)
+    return minimum(demand, maximum(capacity / share, overtaking))

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.blocks import larger, root
-from engine.jit import ZERO, equation, single
-from engine.model.curve import Curves, Shape, speed_kmh
+from engine.compiling import ZERO, kernel, maximum, single, sqrt
+from engine.model.fundamental_diagram import DiagramShape, FundamentalDiagram, speed_kmh
 
 _PER_ROOT_PI = single(1 / math.sqrt(math.pi))
 _REACTION_H = 0.8 / 3600  # a vehicle claims its own length and the distance driven in this time
@@ -17,29 +16,29 @@ _REACTION_H = 0.8 / 3600  # a vehicle claims its own length and the distance dri
 _PACE_LOADS, _PACES = (1.8, 2.4), (0.65, 1.05)
 
 
-@equation
+@kernel
 def speed_spread(speed: Any, desired: Any, desired_variance: Any) -> Any:
-    """√θ = √(g² + θ₀) − g, with g = (V₀ − Vₑ)/√π, solves the paper's implicit equation for θ."""
+    """√θ = √(g² + θ₀) − g, with g = (V₀ − Vₑ)/√π, solves the implicit equation 39 for θ."""
     held_back = (desired - speed) * _PER_ROOT_PI
-    return larger(root(held_back * held_back + desired_variance) - held_back, ZERO)
+    return maximum(sqrt(held_back * held_back + desired_variance) - held_back, ZERO)
 
 
 def pressure_slope(
     density_veh_km: Floats,
     desired_variance: Floats,
-    curves: Curves,
-    shape: Shape,
+    diagram: FundamentalDiagram,
+    shape: DiagramShape,
     point_vehicles: bool = False,
 ) -> Floats:
-    """dP/dρ in km²/h², for P = ρθ / (1 − ρ s), where s is the space that a vehicle claims."""
+    """dP/dρ in km²/h², for equation 35 with the space s that a vehicle claims: P = ρθ/(1 − ρs)."""
     # Short headways would claim more than the whole road well before the jam density.
     reaction_h = np.minimum(
-        _REACTION_H, (0.6 if shape.measured else 0.45) / curves.wave / shape.jam
+        _REACTION_H, (0.6 if shape.measured else 0.45) / diagram.wave / shape.jam
     )
 
     def pressure(density: Floats) -> Floats:
-        speed = speed_kmh(density, curves, shape)
-        ideal = density * speed_spread(speed, curves.desired, desired_variance) ** 2
+        speed = speed_kmh(density, diagram, shape)
+        ideal = density * speed_spread(speed, diagram.desired, desired_variance) ** 2
         claimed = density * (1 / shape.jam + reaction_h * speed)
         return ideal if point_vehicles else ideal / (1 - claimed)
 
@@ -51,8 +50,8 @@ def pressure_slope(
 def sound_speed_kmh(
     density_veh_km: Floats,
     desired_variance: Floats,
-    curves: Curves,
-    shape: Shape,
+    diagram: FundamentalDiagram,
+    shape: DiagramShape,
     empty_kmh: float,
     floor_kmh: float,
     cap_kmh: float,
@@ -62,10 +61,10 @@ def sound_speed_kmh(
     The floor rises to its full height at the critical density. On the measured curve it then falls
     with the speed.
     """
-    load = density_veh_km / curves.critical
+    load = density_veh_km / diagram.critical
     rising = empty_kmh + (floor_kmh - empty_kmh) * np.minimum(load, 1)
     if shape.measured:
-        pace_kmh = np.interp(load, _PACE_LOADS, _PACES) * curves.wave
-        rising = np.minimum(rising, speed_kmh(density_veh_km, curves, shape) + pace_kmh)
-    slope = pressure_slope(density_veh_km, desired_variance, curves, shape)
+        pace_kmh = np.interp(load, _PACE_LOADS, _PACES) * diagram.wave
+        rising = np.minimum(rising, speed_kmh(density_veh_km, diagram, shape) + pace_kmh)
+    slope = pressure_slope(density_veh_km, desired_variance, diagram, shape)
     return np.sqrt(np.clip(slope, rising**2, cap_kmh**2))

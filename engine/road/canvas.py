@@ -6,9 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Floats, Mask
-from engine.inputs import Closure, OffRamp, Problem, SpeedZone
+from engine.inputs import Closure, OffRamp, Problem, SpeedZone, TruckRule
 
 _LANE_END_MERGE_KM = 0.5
+_SIGN_SEEN_KM = 0.3  # ahead of a rule for trucks, where they start to move over
 # Ahead of an exit that may fill up, those who will take it first move over, and then keep in lane.
 _SORTING_KM, _KEEPING_KM = 0.3, 0.3
 _MOST_IN_SLOW_LANE = 0.7  # an exit that takes more than this is served by all lanes
@@ -26,6 +27,8 @@ class Canvas:
     by_choice: Mask  # lines may be crossed by choice
     merge_km: Floats  # how far ahead drivers leave a lane that ends at this cell
     in_slow_lane: Floats  # the least share of the traffic that wants to be there
+    overtaking_ban: Mask  # for trucks
+    is_barred: Mask  # [lane, cell]: to trucks
 
 
 @lru_cache(maxsize=32)
@@ -41,11 +44,15 @@ def paint(problem: Problem) -> Canvas:
         by_choice=np.full(problem.cells, problem.traffic.policy.changes_by_choice),
         merge_km=np.full(problem.cells, _LANE_END_MERGE_KM),
         in_slow_lane=np.zeros(problem.cells),
+        overtaking_ban=np.full(problem.cells, problem.traffic.trucks.overtaking_ban),
+        is_barred=np.zeros_like(exists),
     )
     for stretch in problem.stay_in_lane:
         canvas.by_choice[problem.cells_between(*stretch)] = False
     for ramp in problem.off_ramps:
         _paint_exit(canvas, problem, ramp.at_worst())
+    for rule in problem.truck_rules:
+        _paint_truck_rule(canvas, problem, rule)
     _paint_closures(canvas, problem)
     return canvas
 
@@ -87,6 +94,13 @@ def _paint_exit(canvas: Canvas, problem: Problem, ramp: OffRamp) -> None:
     sorting = max(keeping - problem.cells_in(_SORTING_KM), 0)
     canvas.by_choice[sorting:end] = False
     canvas.in_slow_lane[sorting:keeping] = share
+
+
+def _paint_truck_rule(canvas: Canvas, problem: Problem, rule: TruckRule) -> None:
+    cells = problem.cells_between(max(rule.from_km - _SIGN_SEEN_KM, 0), rule.to_km)
+    canvas.overtaking_ban[cells] |= rule.overtaking_ban
+    numbers = canvas.exists[:, cells].cumsum(axis=0) - 1
+    canvas.is_barred[:, cells] |= np.isin(numbers, rule.barred_lanes)
 
 
 def _paint_closures(canvas: Canvas, problem: Problem) -> None:

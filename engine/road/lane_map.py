@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import PLENTY, Field, Floats, Grid, Indices, indices, pad
+from engine.arrays import PLENTY, Field, Floats, Grid, Indices, Mask, indices, pad
 from engine.inputs import Problem, Traffic
 from engine.model.lanes import Lanes, lanes_of, lanes_sound_kmh, shape_for
 from engine.model.merging import merging_gap_h
 from engine.road.canvas import Canvas, paint
-from engine.road.curves import paint_lanes, unflatten
-from engine.road.steering import Steering, steer, target_shares
+from engine.road.diagrams import paint_lanes, unflatten
+from engine.road.steering import Steering, steer, target_shares, trucks_way
 
 _RING_GHOSTS = 32  # enough for the implicit diffusion not to feel where the ring was cut
 _OPEN_GHOSTS = 2
@@ -22,6 +22,7 @@ class Junctions(NamedTuple):
     """The faces at which lanes do not simply go straight on. Fields are by face."""
 
     spans: Indices  # [span, (first face, end)]
+    is_junction: Mask
     squeezes: Indices  # the faces at which those who must change lane go first
     pull: Field
     share: Field  # [lane, face]: the target shares
@@ -47,11 +48,14 @@ class LaneMap(NamedTuple):
     grid: Grid
     lanes: Lanes  # as fields
     may_cross: Field  # [line, cell]: 1 where drivers may cross by choice, else 0
+    trucks_way: Field  # [line, cell]: +1 or −1 where a rule lets trucks cross one way only, else 0
+    has_truck_rules: bool
     eagerness: Field  # by cell: speeds up the net effect of those crossings
     inertia: Field  # by face: 0 where speeds adapt at once, else 1
     sound_squared: Field  # [lane, density in equal steps up to the jam density]
     junctions: Junctions
     ramps: Ramps
+    has_ramps: bool
     top_speed_kmh: float
     fastest_wave_kmh: float
 
@@ -69,7 +73,7 @@ def lane_map(problem: Problem) -> LaneMap:
     values, wave_kmh = paint_lanes(problem.traffic, canvas, steering)
     lanes, ramps = unflatten(values), _ramps(problem, canvas, grid)
     junctions = _junctions(canvas, steering, values, ramps, grid)
-    inertia = pad(np.ones(problem.cells), grid)
+    way, inertia = trucks_way(canvas, steering), pad(np.ones(problem.cells), grid)
     for first, end in junctions.spans:
         inertia[first : end + 1] = 0  # one face more, so that traffic leaves at its new speed
     if grid.ring:  # its two ends are one place
@@ -83,12 +87,15 @@ def lane_map(problem: Problem) -> LaneMap:
         grid=grid,
         lanes=unflatten(pad(values, grid)),
         may_cross=pad(_may_cross(canvas, steering), grid),
+        trucks_way=pad(way, grid),
+        has_truck_rules=bool(way.any()),
         eagerness=pad(steering.eagerness, grid),
         inertia=inertia,
         sound_squared=_sound_table(problem.traffic._replace(lanes=len(canvas.exists))),
         junctions=junctions,
         ramps=ramps,
-        top_speed_kmh=float(lanes.curves.desired.max()),
+        has_ramps=bool(problem.on_ramps or problem.off_ramps),
+        top_speed_kmh=float(lanes.diagram.desired.max()),
         fastest_wave_kmh=wave_kmh,
     )
 
@@ -105,7 +112,7 @@ def _junctions(
         return pad(of_cell_ahead, grid._replace(first=grid.first - 1))
 
     lanes = unflatten(values)
-    share = target_shares(canvas, steering, lanes.curves.capacity / lanes.cars)
+    share = target_shares(canvas, steering, lanes.diagram.capacity)
     capacity = np.minimum(canvas.capacity_veh_h, PLENTY)
     was_shut, was_alike = np.roll(canvas.is_shut, 1), np.roll(values, 1, axis=-1) == values
     was_shut[0] &= grid.ring and not canvas.is_shut.all()
@@ -123,6 +130,7 @@ def _junctions(
         capacity_behind[: grid.first] = PLENTY
     return Junctions(
         spans=indices(np.flatnonzero(np.diff(steered, prepend=False)).reshape(-1, 2)),
+        is_junction=steered,
         squeezes=indices(np.flatnonzero(steering.squeezes) + grid.first - 1),
         pull=by_face(steering.pull),
         share=by_face(share),
@@ -138,7 +146,7 @@ def _ramps(problem: Problem, canvas: Canvas, grid: Grid) -> Ramps:
         cells = problem.cells_between(ramp.from_km, ramp.to_km)
         on_faces.append((cells.start - 1, cells.stop - 1))
         traffic = problem.traffic._replace(lanes=int(canvas.exists[:, cells.start].sum()))
-        slow_lane = lanes_of(traffic, canvas.limit_kmh[cells.start]).curves
+        slow_lane = lanes_of(traffic, canvas.limit_kmh[cells.start]).diagram
         gap_h = merging_gap_h(
             ramp.to_km - ramp.from_km, (slow_lane.capacity / slow_lane.critical)[0]
         )

@@ -68,11 +68,34 @@ def steer(canvas: Canvas, problem: Problem) -> Steering:
     return steering
 
 
-def target_shares(canvas: Canvas, steering: Steering, lane_veh_h: Floats) -> Floats:
+def target_shares(canvas: Canvas, steering: Steering, capacity: Floats) -> Floats:
     """[lane, cell]: by what each lane carries, unless more than that want the slow lane."""
-    share = steering.towards * lane_veh_h
+    share = steering.towards * capacity
     share /= share.sum(axis=0)
     slow = np.arange(len(share))[:, None] == steering.towards.argmax(axis=0)
     in_slow_lane = share.sum(axis=0, where=slow)
     drawn = np.maximum(canvas.in_slow_lane - in_slow_lane, 0) / np.maximum(1 - in_slow_lane, 1e-9)
     return share + drawn * (slow - share)
+
+
+def trucks_way(canvas: Canvas, steering: Steering) -> Floats:
+    """[line, cell]: the only way in which trucks may cross: +1 to the fast side, −1, or 0 for both.
+
+    It leads from a barred lane to the nearest that is theirs. Only lanes that go on count, and if
+    all of those are barred, trucks get the slowest.
+    """
+    usable = steering.towards & canvas.is_open
+    lane = np.arange(len(usable))[:, None]
+    is_slowest = lane == usable.argmax(axis=0)
+    allowed = usable & ~canvas.is_barred & (is_slowest | ~canvas.overtaking_ban)
+    allowed |= is_slowest & ~allowed.any(axis=0)
+    if (allowed == usable).all():
+        return np.zeros((len(usable) + 1, usable.shape[1]))
+    # Of two lanes that are equally near, the slower wins.
+    distance = np.where(allowed, np.abs(lane[:, None] - lane - 0.1), np.inf)
+    nearest = distance.argmin(axis=1)
+    wish = np.sign(nearest - lane)
+    way = np.where(wish[1:] < 0, -1, np.where(wish[:-1] > 0, 1, 0))
+    # From a lane of their own, trucks never enter a barred one, even if that is left the other way.
+    way = np.where((way == 0) & (allowed[1:] != allowed[:-1]), np.where(allowed[1:], 1, -1), way)
+    return np.pad(way * (usable[1:] & usable[:-1]), ((1, 1), (0, 0)))

@@ -38,7 +38,7 @@ class Approach:
 
 def simulate_approach(problem: Problem, solution: Solution) -> Approach:
     """With a length that holds the whole queue."""
-    traffic = entering_traffic(problem)
+    traffic = _queueing_traffic(problem, solution)
     table = lane_equilibrium(traffic)
     clear_kmh = _CLEAR_SHARE * table.capacity_veh_h / traffic.lanes / table.density_carrying(np.inf)
     length_km = _LADDER * _likely_reach_km(traffic, solution) + 2
@@ -49,28 +49,40 @@ def simulate_approach(problem: Problem, solution: Solution) -> Approach:
         length_km = 2.5 * approach.length_km
 
 
+def _queueing_traffic(problem: Problem, solution: Solution) -> Traffic:
+    """Where trucks vary by the hour, with their share of those who wait, to the nearest 5%."""
+    traffic = entering_traffic(problem)
+    if not problem.truck_share:
+        return traffic
+    trucks, everyone = (
+        kind.waiting_veh[:, 0].sum() for kind in (solution.trucks, solution.vehicles)
+    )
+    return traffic.with_truck_share(round(20 * float(trucks / everyone)) / 20)
+
+
 def _likely_reach_km(traffic: Traffic, solution: Solution) -> float:
     """By Newell's (1993) shifted counts: a queue gets to where its wave meets those who arrive."""
     lanes, time_h = lanes_of(traffic), solution.time_min / 60
-    jam_veh_km = (shape_for(traffic).jam * traffic.discharge_share / lanes.cars).sum()
-    entered = np.cumsum(solution.entered_veh)
-    arrived = entered + solution.waiting_veh[:, 0]
+    jam_veh_km = shape_for(traffic).jam * traffic.discharge_share * traffic.lanes
+    jam_veh_km /= traffic.trucks.cars_per_vehicle
+    entered = np.cumsum(solution.vehicles.entered_veh)
+    arrived = entered + solution.vehicles.waiting_veh[:, 0]
     lag_h_km = (
-        1 / lanes.curves.wave.mean() + lanes.curves.critical.sum() / lanes.curves.capacity.sum()
+        1 / lanes.diagram.wave.mean() + lanes.diagram.critical.sum() / lanes.diagram.capacity.sum()
     )
-    km = solution.waiting_veh[:, 0].max() / jam_veh_km
+    km = solution.vehicles.waiting_veh[:, 0].max() / jam_veh_km
     while (np.interp(time_h + km * lag_h_km, time_h, arrived) - entered).max() > km * jam_veh_km:
         km = _LADDER * km + 0.1
     return float(km)
 
 
 def approach_of_length(problem: Problem, solution: Solution, least_km: float) -> Approach:
-    traffic, copies = _stand_in(entering_traffic(problem))
-    time_min, waiting = solution.time_min, solution.waiting_veh
+    traffic, copies = _stand_in(_queueing_traffic(problem, solution))
+    time_min, waiting = solution.time_min, solution.vehicles.waiting_veh
     waits = np.flatnonzero(waiting[:, 0] > 0.5)
     first, last = max(waits[0] - 1, 0), min(waits[-1] + 1, len(time_min) - 1)
     span_h = np.diff(time_min) / 60
-    admitted = solution.entered_veh[1:] / span_h / copies
+    admitted = solution.vehicles.entered_veh[1:] / span_h / copies
     arriving = np.maximum(admitted + np.diff(waiting[:, 0]) / span_h / copies, 0)
     held_back = np.maximum(waiting[:-1, 0], waiting[1:, 0]) > 0.5
 
@@ -100,7 +112,7 @@ def approach_of_length(problem: Problem, solution: Solution, least_km: float) ->
     seen_kmh = np.full((len(time_min), road.cells), np.inf, np.float32)
     np.copyto(seen_kmh[first : last + 1], on_it.speed_kmh[-count:], where=on_it.occupied[-count:])
     waiting_veh = np.zeros(len(time_min))
-    waiting_veh[first : last + 1] = copies * found.waiting_veh[:count, 0]
+    waiting_veh[first : last + 1] = copies * found.vehicles.waiting_veh[:count, 0]
     return Approach(length_km, seen_kmh, waiting_veh)
 
 
@@ -110,7 +122,7 @@ def _stand_in(traffic: Traffic) -> tuple[Traffic, float]:
     lane, road = traffic._replace(lanes=1), lane_equilibrium(traffic)
     # On its own a lane carries a little more, which a longer headway makes up for.
     excess = traffic.lanes * lane_equilibrium(lane).capacity_veh_h / road.capacity_veh_h
-    lane = lane._replace(curve=lane.curve._replace(headway_s=lane.curve.headway_s * excess))
+    lane = lane._replace(diagram=lane.diagram._replace(headway_s=lane.diagram.headway_s * excess))
     one = lane_equilibrium(lane)
     copies = road.capacity_veh_h / one.capacity_veh_h
     at_veh_km = road.mean_density_veh_km * traffic.lanes / copies

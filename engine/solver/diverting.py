@@ -4,9 +4,13 @@ They decide just short of its tail, by the delay that it shows then. So the leng
 drawn before the queue makes no difference.
 """
 
-from engine.arrays import TRACE, Field, Grid
-from engine.inputs import Diversion
-from engine.jit import kernel
+from engine.arrays import TRACE, Grid
+from engine.compiling import kernel, maximum, minimum
+from engine.model.trucks import share_of_flow
+from engine.road.lane_map import LaneMap
+from engine.solver.diagrams import present_diagrams
+from engine.solver.drivers import DriverParameters
+from engine.solver.segments import Clock, Segments
 from engine.solver.state import State
 
 QUEUE_SHARE = 0.6  # of the desired speed
@@ -16,40 +20,75 @@ _SHORT_OF_TAIL_KM = 0.5
 
 
 @kernel
-def choose_turning(
-    state: State, desired: Field, grid: Grid, diversion: Diversion
-) -> tuple[int, float]:
-    """Where drivers turn off, and their share: all of it from a minute past the threshold."""
-    delay_h, tail = 0.0, grid.end
+def decide(
+    state: State, road: LaneMap, drivers: DriverParameters, segments: Segments, segment: int
+) -> None:
+    """Where drivers turn off in this segment, and their share.
+
+    That is all who ever would, from a minute past their threshold. Those who turn off before the
+    road's start are taken out of its demand.
+    """
+    diversion, grid = drivers.diversion, road.grid
+    if diversion.share == 0 or grid.ring:
+        return
+    delay_h, tail = _look_at_queue(state, road, drivers)
+    face = maximum(tail - 1 - int(_SHORT_OF_TAIL_KM / grid.cell_km), grid.first - 1)
+    share = diversion.share * minimum(maximum(60 * delay_h - diversion.after_min, 0.0), 1.0)
+    segments.turning_face[segment] = face
+    if face >= grid.first:
+        segments.turning_share[segment] = share
+        return
+    turning_veh_h = minimum(share * segments.demand[segment, 0], diversion.capacity_veh_h)
+    segments.demand[segment, 0] -= turning_veh_h
+    turned = turning_veh_h * segments.span_h[segment]
+    state.vehicles.totals.diverted[segment] = turned
+    state.trucks.totals.diverted[segment] = turned * segments.truck_share[segment]
+
+
+@kernel
+def _look_at_queue(state: State, road: LaneMap, drivers: DriverParameters) -> tuple[float, int]:
+    """The delay that the road shows now, and the cell of its queue's tail."""
+    grid, desired = road.grid, present_diagrams(state, road, drivers).desired
+    delay_h, tail, vehicles = 0.0, grid.end, state.vehicles
     for j in range(grid.end - 1, grid.first - 1, -1):
         density = flow = free_flow = 0.0
-        for lane in range(state.density.shape[0]):
-            density += state.density[lane, j]
-            flow += state.density[lane, j] * state.speed[lane, j]
-            free_flow += state.density[lane, j] * desired[lane, j]
+        for lane in range(desired.shape[0]):
+            density += vehicles.density[lane, j]
+            flow += vehicles.density[lane, j] * state.speed[lane, j]
+            free_flow += vehicles.density[lane, j] * desired[lane, j]
         if density > 1 and flow < QUEUE_SHARE * free_flow:
-            delay_h += grid.cell_km * (1 / max(flow / density, _CRAWL_KMH) - density / free_flow)
+            delay_h += grid.cell_km * (
+                1 / maximum(flow / density, _CRAWL_KMH) - density / free_flow
+            )
             tail = j
-        if j == grid.first and state.queues.waiting[0] > 1:
-            delay_h += state.queues.waiting[0] / max(flow, _LEAST_ENTERING_VEH_H)
+        if j == grid.first and vehicles.waiting[0] > 1:
+            delay_h += vehicles.waiting[0] / maximum(flow, _LEAST_ENTERING_VEH_H)
             tail = j
-    face = max(tail - 1 - int(_SHORT_OF_TAIL_KM / grid.cell_km), grid.first - 1)
-    return face, diversion.share * min(max(60 * delay_h - diversion.after_min, 0.0), 1.0)
+    return delay_h, tail
 
 
 @kernel
 def turn_off(
-    state: State, face: int, share: float, diversion: Diversion, step_per_km: float
-) -> float:
-    """Take a share of what has just passed a face off the road, and return it in veh/km."""
-    flows, passing = state.flows, 0.0
-    for lane in range(state.density.shape[0]):
-        passing += min(flows.sending[lane, face], flows.receiving[lane, face])
-    share, turned = min(share, diversion.capacity_veh_h / max(passing, TRACE)), 0.0
-    for lane in range(state.density.shape[0]):
-        flow = min(flows.sending[lane, face], flows.receiving[lane, face])
-        turning = max(min(share * flow * step_per_km, state.density[lane, face + 1]), 0.0)
-        state.density[lane, face + 1] -= turning
-        state.vehicles[lane, face + 1] -= turning
-        turned += turning
-    return turned
+    state: State, drivers: DriverParameters, segments: Segments, clock: Clock, grid: Grid
+) -> None:
+    """Take a share of what has just passed the turning off the road."""
+    flows, now, face, passing = (
+        state.flows,
+        state.conditions,
+        segments.turning_face[clock.segment],
+        0.0,
+    )
+    for lane in range(flows.sending.shape[0]):
+        passing += minimum(flows.sending[lane, face], flows.receiving[lane, face])
+    most = drivers.diversion.capacity_veh_h / maximum(passing, TRACE)
+    share = minimum(segments.turning_share[clock.segment], most) * clock.step_h / grid.cell_km
+    for lane in range(flows.sending.shape[0]):
+        flow = minimum(flows.sending[lane, face], flows.receiving[lane, face])
+        turning = maximum(minimum(share * flow, state.vehicles.density[lane, face + 1]), 0.0)
+        trucks = turning * share_of_flow(
+            now.truck_share[lane, face], now.coupled_speed[lane, face], drivers.truck_speed
+        )
+        for vehicles, turned in ((state.vehicles, turning), (state.trucks, trucks)):
+            vehicles.density[lane, face + 1] -= turned
+            vehicles.exact_density[lane, face + 1] -= turned
+            vehicles.totals.diverted[clock.segment] += turned * grid.cell_km

@@ -1,24 +1,35 @@
 """Uniform traffic on the open road: its spread over the lanes, and the road's capacity."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import TRACE, Floats, pad
-from engine.inputs import Model, Problem, SpeedZone, Traffic
-from engine.jit import entry_kernel, single
+from engine.arrays import TRACE, Floats, Grid, pad
+from engine.compiling import ONE, ZERO, anywhere, blocks, kernel, single, where
+from engine.inputs import Diversion, Model, Problem, SpeedZone, Traffic
+from engine.model.lane_changes import OVERFULL
+from engine.model.lanes import diagram_of, lanes_of
 from engine.model.memory import DEEPEST, lasting_memory
+from engine.model.trucks import pcu_per_vehicle, share_of_flow
 from engine.road.lane_map import LaneMap, lane_map
-from engine.solver import exchange
-from engine.solver.review import review
-from engine.solver.state import Habits, State, habits_of, new_state
+from engine.solver.conditions import find_conditions
+from engine.solver.diagrams import present_diagrams
+from engine.solver.drivers import DriverParameters, drivers_of
+from engine.solver.lane_changing import change_lanes
+from engine.solver.state import State, new_state
 
 _SAMPLES = 252
-_SETTLED = single(2e-6)
+_SETTLED, _SAME_SHARE, _CRAWL_KMH = single(1e-6), single(1e-4), single(1e-3)
+_IN_A_QUEUE = single(30)  # times less strictly: there the trucks take hours to sort themselves out
+_MOST_TURNS_PER_LANE = 150
 _AT_ONCE_H = single(1e4)
+_TRUCK_SHARES = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1])  # that have a table
+# The odds of a truck against those one lane to the slow side, before anyone changes lane. They last
+# only where nobody does.
+_FIRST_ODDS_PER_LANE, _BANNED_ODDS_PER_LANE = 0.3, 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,8 @@ class Equilibrium:
 
     density_veh_km: Floats
     speed_kmh: Floats
+    truck_share: Floats  # of each lane's density
+    truck_flow_share: Floats  # and of its flow
     memory: Floats  # [sample]
 
     @cached_property
@@ -57,15 +70,25 @@ class Equilibrium:
 
     def lanes_at(self, mean_density_veh_km: ArrayLike) -> tuple[Floats, Floats]:
         """Each lane's density and speed, [lane, ...], at these mean densities."""
-        at, means = np.asarray(mean_density_veh_km), self.mean_density_veh_km
-        fullness = np.array([np.interp(at, means, lane / means) for lane in self.density_veh_km])
-        density = np.minimum(fullness * at, self.density_veh_km.max())
-        return density, np.array([np.interp(at, means, lane) for lane in self.speed_kmh])
+        at = np.asarray(mean_density_veh_km)
+        fullness = self._at(at, self.density_veh_km / self.mean_density_veh_km)
+        return np.minimum(fullness * at, self.density_veh_km.max()), self._at(at, self.speed_kmh)
 
     def shares_at(self, mean_density_veh_km: ArrayLike) -> Floats:
         """Each lane's share of the flow, [lane, ...]."""
-        at, means = np.asarray(mean_density_veh_km), self.mean_density_veh_km
-        return np.array([np.interp(at, means, lane) for lane in self._shares])
+        return self._at(mean_density_veh_km, self._shares)
+
+    def truck_shares_at(self, mean_density_veh_km: ArrayLike) -> Floats:
+        """The trucks' share of each lane's density, [lane, ...]."""
+        return self._at(mean_density_veh_km, self.truck_share)
+
+    def truck_flow_shares_at(self, mean_density_veh_km: ArrayLike) -> Floats:
+        """The trucks' share of each lane's flow, [lane, ...]."""
+        return self._at(mean_density_veh_km, self.truck_flow_share)
+
+    def _at(self, mean_density_veh_km: ArrayLike, by_lane: Floats) -> Floats:
+        at = np.asarray(mean_density_veh_km)
+        return np.array([np.interp(at, self.mean_density_veh_km, lane) for lane in by_lane])
 
     @cached_property
     def _shares(self) -> Floats:
@@ -78,47 +101,116 @@ def lane_equilibrium(traffic: Traffic, zone_kmh: float = math.inf) -> Equilibriu
     return _settle_samples(traffic, float(zone_kmh))
 
 
+@lru_cache(maxsize=1024)
+def equilibrium_with(
+    traffic: Traffic, truck_share: float, zone_kmh: float = math.inf
+) -> Equilibrium:
+    """With one hour's share of trucks, which is blended from the tables of a few fixed shares."""
+    if truck_share == traffic.trucks.share or truck_share in _TRUCK_SHARES:
+        return lane_equilibrium(traffic.with_truck_share(truck_share), zone_kmh)
+    above = int(_TRUCK_SHARES.searchsorted(truck_share))
+    low, high = _TRUCK_SHARES[above - 1 : above + 1].tolist()
+    fewer, more = (lane_equilibrium(traffic.with_truck_share(s), zone_kmh) for s in (low, high))
+    weight = (truck_share - low) / (high - low)
+    pairs = ((getattr(fewer, one.name), getattr(more, one.name)) for one in fields(Equilibrium))
+    return Equilibrium(*(first + weight * (second - first) for first, second in pairs))
+
+
 @lru_cache(maxsize=256)
 def _settle_samples(traffic: Traffic, zone_kmh: float) -> Equilibrium:
-    zones = (SpeedZone(0, 1, zone_kmh),)
-    road = lane_map(Problem(traffic, Model.REDUCED, 1, _SAMPLES, 0, 0, speed_zones=zones))
-    grid, critical = road.grid, road.lanes.curves.critical[:, 0].mean()
-    # Most samples lie close below and above capacity, where the curve has its corner.
-    jam_load = traffic.curve.jam_veh_km / critical
-    knots = np.minimum([0.002, 0.1, 0.88, 1.06, 1.2], np.linspace(0.5, 0.98, 5) * jam_load)
-    load = np.interp(np.linspace(0, 1, _SAMPLES), [0, 0.06, 0.3, 0.6, 0.66, 1], [*knots, jam_load])
+    """Each sample is a cell of a road, on which nobody moves but from lane to lane."""
+    trucks, zones = traffic.trucks, (SpeedZone(0, 1, zone_kmh),)
+    open_road = Problem(
+        traffic.with_truck_share(0), Model.REDUCED, 1, _SAMPLES, 0, 0, speed_zones=zones
+    )
+    road, drivers = lane_map(open_road), drivers_of(traffic, trucks.share > 0, Diversion())
+    grid, cells = road.grid, np.s_[..., road.grid.first : road.grid.end]
+    lanes, load = lanes_of(traffic, zone_kmh), _sample_loads(traffic, zone_kmh)
+    per_lane = _BANNED_ODDS_PER_LANE if trucks.overtaking_ban else _FIRST_ODDS_PER_LANE
+    odds = trucks.share * per_lane ** np.arange(traffic.lanes)[:, None]
+    share = odds / (odds + (1 - trucks.share) / traffic.lanes)
+    critical = diagram_of(lanes, traffic, share[:, 0]).critical.mean()
+    pcu_density = np.minimum(load * critical, traffic.diagram.jam_veh_km)
+    density = pcu_density / pcu_per_vehicle(share, trucks.car_equivalents)
+
     state = new_state(traffic.lanes, grid.width)
-    state.density[:] = pad(load * critical, grid) / road.lanes.cars
-    state.memory[:] = pad(DEEPEST * lasting_memory(load) * traffic.policy.measured, grid)
-    _settle(state, road, habits_of(traffic))
+    state.vehicles.density[:], state.trucks.density[:] = (
+        pad(density, grid),
+        pad(share * density, grid),
+    )
+    state.memory.depth[:] = pad(DEEPEST * lasting_memory(load) * traffic.policy.measured, grid)
+    _settle(state, road, drivers, single(trucks.share))
 
-    cells = np.s_[..., grid.first : grid.end]
-    density = np.maximum(state.density[cells].astype(float), TRACE)
+    density = np.maximum(state.vehicles.density[cells].astype(float), TRACE)
     speed = state.conditions.coupled_speed[cells].astype(float)
-    return Equilibrium(density, speed, state.memory[cells].astype(float))
+    share = (state.trucks.density[cells] / density).clip(0, 1)
+    of_flow = share_of_flow(share, speed, trucks.speed_kmh)
+    return Equilibrium(density, speed, share, of_flow, state.memory.depth[cells].astype(float))
 
 
-@entry_kernel
-def _settle(state: State, road: LaneMap, habits: Habits) -> None:
-    """Take each cell as a uniform road, and let drivers change lane until as many come as go."""
-    density, changes, lanes = state.density, state.changes, state.density.shape[0]
-    for turn in range(300 * lanes):
-        review(state, road, habits, road.grid)
-        critical = road.lanes.curves.critical
-        exchange.find_crossings(
-            changes,
-            state.conditions,
-            density,
-            critical,
-            road.eagerness,
-            habits,
-            _AT_ONCE_H,
-            road.grid,
-        )
-        unsettled = 0
-        for line in range(1, lanes):
-            for j in range(road.grid.first, road.grid.end):
-                unsettled += abs(changes.crossing[line, j]) > _SETTLED * density[line, j]
-        if unsettled == 0 and turn > 1:
+def _sample_loads(traffic: Traffic, zone_kmh: float) -> Floats:
+    """Densities over the critical one. Most lie close to it, where the diagram has its corner."""
+    jam_load = traffic.diagram.jam_veh_km / lanes_of(traffic, zone_kmh).diagram.critical.mean()
+    knots = np.minimum([0.002, 0.1, 0.88, 1.06, 1.2], np.linspace(0.5, 0.98, 5) * jam_load)
+    return np.interp(np.linspace(0, 1, _SAMPLES), [0, 0.06, 0.3, 0.6, 0.66, 1], [*knots, jam_load])
+
+
+@kernel(entry=True)
+def _settle(state: State, road: LaneMap, drivers: DriverParameters, truck_share: float) -> None:
+    """Let drivers change lane until as many come as go, with trucks as this share of the flow."""
+    grid = road.grid
+    for turn in range(_MOST_TURNS_PER_LANE * len(state.speed)):
+        find_conditions(state, road, drivers, grid)
+        far_off = ZERO < truck_share < ONE and _refit_trucks(state, drivers, truck_share, grid)
+        change_lanes(state, road, drivers, _AT_ONCE_H, grid)
+        if turn > 1 and not (far_off or _still_cross(state, road, drivers)):
             break
-        exchange.cross(density, changes.crossing, road.grid)
+
+
+@kernel
+def _still_cross(state: State, road: LaneMap, drivers: DriverParameters) -> bool:
+    density, critical, cross = (
+        state.vehicles.density,
+        present_diagrams(state, road, drivers).critical,
+        False,
+    )
+    for line in range(1, len(density)):
+        for j in blocks(road.grid.first, road.grid.end):
+            crossing = abs(state.vehicles.crossing[line, j]) + abs(state.trucks.crossing[line, j])
+            queues = state.conditions.pcu_density[line, j] > OVERFULL * critical[line, j]
+            least = _SETTLED * (density[line - 1, j] + density[line, j])
+            cross |= anywhere(
+                crossing > where(queues & drivers.has_trucks, _IN_A_QUEUE * least, least)
+            )
+    return cross
+
+
+@kernel
+def _refit_trucks(state: State, drivers: DriverParameters, wanted: float, grid: Grid) -> bool:
+    """Swap cars for trucks that take the same room, towards the `wanted` share of the flow.
+
+    Returns whether that is still far off.
+    """
+    now, density, trucks, far_off = (
+        state.conditions,
+        state.vehicles.density,
+        state.trucks.density,
+        False,
+    )
+    for j in blocks(grid.first, grid.end):
+        flow = truck_flow = ZERO
+        for lane in range(len(density)):
+            speed = now.coupled_speed[lane, j]
+            own = density[lane, j] * (speed + _CRAWL_KMH)
+            flow += own
+            truck_flow += own * share_of_flow(now.truck_share[lane, j], speed, drivers.truck_speed)
+        # The ratio of these two, which is 1 at the wanted share, scales the odds of a truck.
+        of_trucks, of_cars = wanted * (flow - truck_flow), (ONE - wanted) * truck_flow
+        far_off |= anywhere(abs(of_trucks - of_cars) > _SAME_SHARE * flow)
+        for lane in range(len(density)):
+            cars = density[lane, j] - trucks[lane, j]
+            room = cars + drivers.truck_pcu * trucks[lane, j]
+            new_cars, new_trucks = of_cars * cars, of_trucks * trucks[lane, j]
+            scale = room / (new_cars + drivers.truck_pcu * new_trucks + single(1e-30))
+            density[lane, j], trucks[lane, j] = scale * (new_cars + new_trucks), scale * new_trucks
+    return far_off

@@ -1,4 +1,4 @@
-"""The full model: each lane's speed follows its own equation, eq. (Veloc).
+"""The full model: each lane's speed follows its own equation, 34.
 
 Speeds live on the faces, and are carried in the momentum-conserving form of Stelling and
 Duinmeijer (2003), which gives shocks their right speed and copes with empty lanes and walls.
@@ -6,17 +6,17 @@ Duinmeijer (2003), which gives shocks their right speed and copes with empty lan
 
 from typing import Any
 
-from engine.arrays import TRACE, Field, Grid, extent
-from engine.blocks import anywhere, where
-from engine.jit import HALF, ONE, TWO, ZERO, inlined, kernel, single
-from engine.model import curve
-from engine.model.curve import Curves, Shape
+from engine.arrays import TRACE, Grid, extent
+from engine.compiling import HALF, ONE, TWO, ZERO, anywhere, kernel, maximum, minimum, single, where
+from engine.model.fundamental_diagram import diagram_speed
 from engine.road.lane_map import LaneMap
 from engine.solver import transport
-from engine.solver.reduced import look_up_sound
-from engine.solver.review import keep_order
-from engine.solver.state import Conditions, Flows, Habits, State
-from engine.solver.transport import curves_at, demand_and_supply
+from engine.solver.coupling import keep_order
+from engine.solver.diagrams import demand_and_supply, diagram_at, present_diagrams
+from engine.solver.diffusion import look_up_sound
+from engine.solver.drivers import DriverParameters
+from engine.solver.segments import Clock, Segments
+from engine.solver.state import State
 
 # Inertia slows the flow out of a jam, the more so the finer the grid. Where traffic thins to about
 # the critical density, it may cost no more than this, so that the measured drop holds on any grid.
@@ -24,97 +24,106 @@ _LEAST_DISCHARGE, _FRONT_LOAD = single(0.93), single(1.15)
 
 
 @kernel
-def find_flows_with_inertia(
-    state: State, road: LaneMap, habits: Habits, step_h: float, grid: Grid
+def drive(
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    clock: Clock,
+    grid: Grid,
 ) -> None:
-    density, speed, now, new = state.density, state.speed, state.conditions, state.mixing
-    curves, changes, step_per_km = road.lanes.curves, state.changes, single(step_h / grid.cell_km)
-    transport.fill_ghosts(speed, grid)
-    transport.fill_ghosts(state.flow, grid)
-    find_lone_speeds(now, density, curves, habits.shape, grid)
-    look_up_sound(new, road.sound_squared, now.crowding, habits.shape.jam, grid)
-    adapt_speeds(new, state, step_per_km, single(step_h), habits.relaxation_h, grid)
-    keep_order(new, changes.denseness, road.may_cross, habits, grid)
-    send(state.flows, new, density, state.memory, now, road, habits, step_per_km, grid)
+    """One round of steps."""
+    step_h, step_per_km = single(clock.step_h), single(clock.step_h / grid.cell_km)
+    for _ in range(clock.steps):
+        transport.fill_ghosts(state.vehicles.density, grid)
+        transport.fill_ghosts(state.speed, grid)
+        transport.fill_ghosts(state.flow, grid)
+        refresh_equilibrium_speeds(state, road, drivers, grid)
+        look_up_sound(state, road, drivers, grid)  # equation 35
+        adapt_speeds(state, drivers, step_per_km, step_h, grid)  # equation 34
+        keep_order(state.pressure.new_speed, state, road, drivers, grid)
+        find_flows(state, road, drivers, step_per_km, grid)
+        transport.steer(state, road, segments, clock, grid)  # ends, ramps and forced lane changes
+        transport.find_face_speeds(state, grid)
+        transport.move(state, road, drivers, segments, clock, grid)  # equation 33a
 
 
 @kernel
-def find_lone_speeds(
-    now: Conditions, density: Field, curves: Curves, shape: Shape, grid: Grid
+def refresh_equilibrium_speeds(
+    state: State, road: LaneMap, drivers: DriverParameters, grid: Grid
 ) -> None:
-    lanes, cells = extent(density, grid)
+    """Vₑ follows the density from step to step. What passing adds to it holds for the round."""
+    now, density = state.conditions, state.vehicles.density
+    diagrams, (lanes, cells) = present_diagrams(state, road, drivers), extent(density, grid)
     for lane in range(lanes):
         for j in cells:
-            now.crowding[lane, j] = crowding = density[lane, j] * now.size[lane, j]
-            now.lone_speed[lane, j] = curve.lone_speed(crowding, curves_at(curves, lane, j), shape)
+            now.pcu_density[lane, j] = pcu_density = density[lane, j] * now.size[lane, j]
+            in_file = diagram_speed(pcu_density, diagram_at(diagrams, lane, j), drivers.shape)
+            now.equilibrium_speed[lane, j] = now.passing_gain[lane, j] * in_file
 
 
 @kernel
 def adapt_speeds(
-    new: Field, state: State, step_per_km: float, step_h: float, relaxation_h: float, grid: Grid
+    state: State, drivers: DriverParameters, step_per_km: float, step_h: float, grid: Grid
 ) -> None:
-    """The new speeds replace the c² that `new` comes with."""
-    lanes, cells = extent(new, grid)
+    adapting, (lanes, cells) = step_h / drivers.relaxation_h, extent(state.speed, grid)
     for lane in range(lanes):
         for j in cells:
-            speed = accelerated(state, new[lane, j], step_per_km, lane, j)
-            new[lane, j] = relaxed(speed, state, step_h, step_h / relaxation_h, lane, j)
+            speed = accelerated(state, step_per_km, lane, j)
+            state.pressure.new_speed[lane, j] = relaxed(speed, state, step_h, adapting, lane, j)
 
 
-@inlined
-def accelerated(state: State, sound_squared: Any, step_per_km: float, lane: int, j: Any) -> Any:
-    """∂V/∂t = −V ∂V/∂r − (1/ρ) ∂P/∂r."""
-    speed, flow, now, here = state.speed, state.flow, state.conditions, state.density[lane, j]
-    per_vehicle = TWO * step_per_km / (here + state.density[lane, j + 1] + TWO * TRACE)
-    renewed = min(HALF * (flow[lane, j - 1] + flow[lane, j]) * per_vehicle, ONE)
-    rise = now.crowding[lane, j + 1] / now.size[lane, j] - here
+@kernel
+def accelerated(state: State, step_per_km: float, lane: int, j: Any) -> Any:
+    """The transport and the pressure of equation 34a: ∂V/∂t = −V ∂V/∂r − (1/ρ) ∂P/∂r."""
+    speed, flow, now, density = state.speed, state.flow, state.conditions, state.vehicles.density
+    per_vehicle = TWO * step_per_km / (density[lane, j] + density[lane, j + 1] + TWO * TRACE)
+    renewed = minimum(HALF * (flow[lane, j - 1] + flow[lane, j]) * per_vehicle, ONE)
+    rise = now.pcu_density[lane, j + 1] / now.size[lane, j] - density[lane, j]
     brought = renewed * (speed[lane, j - 1] - speed[lane, j])
-    return speed[lane, j] + brought - sound_squared * rise * per_vehicle
+    return speed[lane, j] + brought - state.pressure.sound_squared[lane, j] * rise * per_vehicle
 
 
-@inlined
+@kernel
 def relaxed(own_speed: Any, state: State, step_h: float, adapting: float, lane: int, j: Any) -> Any:
-    """Implicit in Vᵢ: ∂V/∂t = (Vₑ − V)/τ + Σ± (ρᵢ±₁/ρᵢ)(Vᵢ±₁ − Vᵢ)/τ∓ᵢ±₁."""
-    density, speed, lone_speed = state.density, state.speed, state.conditions.lone_speed
-    slower, faster = max(lane - 1, 0), min(lane + 1, len(density) - 1)
+    """The rest of 34a, and 34b, implicit in Vᵢ.
+
+    ∂V/∂t = (Vₑ − V)/τ + Σ± (ρᵢ±₁/ρᵢ)(Vᵢ±₁ − Vᵢ)/τ∓ᵢ±₁
+    """
+    density, speed, aim = state.vehicles.density, state.speed, state.conditions.equilibrium_speed
+    slower, faster = maximum(lane - 1, 0), minimum(lane + 1, len(density) - 1)
     own = density[lane, j] + TRACE
-    from_slow = step_h * density[slower, j] * state.changes.to_fast[lane, j]
-    from_fast = step_h * density[faster, j] * state.changes.to_slow[lane + 1, j]
-    momentum = own * (own_speed + HALF * adapting * (lone_speed[lane, j] + lone_speed[lane, j + 1]))
+    from_slow = step_h * density[slower, j] * state.changes.to_fast.mean[lane, j]
+    from_fast = step_h * density[faster, j] * state.changes.to_slow.mean[lane + 1, j]
+    momentum = own * (own_speed + HALF * adapting * (aim[lane, j] + aim[lane, j + 1]))
     momentum += from_slow * speed[slower, j] + from_fast * speed[faster, j]
     return momentum / (own * (ONE + adapting) + from_slow + from_fast)
 
 
 @kernel
-def send(
-    flows: Flows,
-    speed: Field,
-    density: Field,
-    memory: Field,
-    now: Conditions,
-    road: LaneMap,
-    habits: Habits,
-    step_per_km: float,
-    grid: Grid,
+def find_flows(
+    state: State, road: LaneMap, drivers: DriverParameters, step_per_km: float, grid: Grid
 ) -> None:
     """ρV, but no more than a lane's capacity and the room ahead; or else demand and supply."""
-    lanes, cells = extent(density, grid)
-    curves, shape, top_speed = road.lanes.curves, habits.shape, single(road.top_speed_kmh)
+    now, density, shape = state.conditions, state.vehicles.density, drivers.shape
+    diagrams, (lanes, cells) = present_diagrams(state, road, drivers), extent(density, grid)
     least_discharge = _LEAST_DISCHARGE if shape.measured else ZERO
+    top_speed = single(road.top_speed_kmh)
     for lane in range(lanes):
         for j in cells:
-            here, ahead = now.crowding[lane, j], now.crowding[lane, j + 1]
-            critical = curves.critical[lane, j]
-            capacity = curves.capacity[lane, j] * now.yield_share[lane, j]
-            flow = min(density[lane, j] * min(max(speed[lane, j], ZERO), top_speed), capacity)
+            here, ahead = now.pcu_density[lane, j], now.pcu_density[lane, j + 1]
+            critical = diagrams.critical[lane, j]
+            capacity = diagrams.capacity[lane, j] * now.flow_factor[lane, j]
+            speed = minimum(maximum(state.pressure.new_speed[lane, j], ZERO), top_speed)
             at_front = (here > critical) & (ahead < _FRONT_LOAD * critical)
-            flow = max(flow, where(at_front, least_discharge * capacity, ZERO))
-            room = max(shape.jam - ahead, ZERO) / (now.size[lane, j + 1] * step_per_km)
+            flow = minimum(density[lane, j] * speed, capacity)
+            flow = maximum(flow, where(at_front, least_discharge * capacity, ZERO))
+            room = maximum(shape.jam - ahead, ZERO) / (now.size[lane, j + 1] * step_per_km + TRACE)
             at_once = road.inertia[j] < HALF
             if anywhere(at_once):
-                demand, _ = demand_and_supply(density, now, curves, shape, lane, j)
-                _, supply = demand_and_supply(density, now, curves, shape, lane, j + 1)
+                demand, _ = demand_and_supply(state, diagrams, shape, lane, j)
+                _, supply = demand_and_supply(state, diagrams, shape, lane, j + 1)
                 # Where speeds adapt at once, a queue must not drain faster for that.
-                supply *= ONE - habits.inertia_drop * min(memory[j], ONE)
+                supply *= ONE - drivers.inertia_drop * minimum(state.memory.depth[j], ONE)
                 flow, room = where(at_once, demand, flow), where(at_once, supply, room)
-            flows.sending[lane, j], flows.receiving[lane, j] = flow, room
+            state.flows.sending[lane, j], state.flows.receiving[lane, j] = flow, room

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import TRACE, Field, Floats, Indices, Mask
-from engine.jit import ONE, ZERO, entry_kernel, equation, single
+from engine.compiling import ONE, ZERO, kernel, maximum, minimum, single
 from engine.solver.run import Solution
 
 QUEUE_GAP_KM = 1.0  # stop-and-go traffic has gaps; shorter ones than this do not end a queue
@@ -23,7 +23,7 @@ class Survey(NamedTuple):
     rate_per_km: Floats  # [frame]: a rate per vehicle, times the densities of all cells
 
 
-@equation
+@kernel
 def _mean_speed(flow: Any, density: Any, slow_lane_speed: Any) -> Any:
     """An empty road has the speed of its slow lane, the one lane that is everywhere."""
     return (flow + TRACE * slow_lane_speed) / (density + TRACE)
@@ -71,7 +71,7 @@ def queue_lengths_km(shortfall_kmh: Field, edges_km: Floats, ring: bool) -> tupl
     return np.minimum(lengths_km, road_km), furthest_km
 
 
-@entry_kernel
+@kernel(entry=True)
 def _survey(
     found: Survey,
     density: Field,
@@ -93,25 +93,27 @@ def _survey(
             vehicles[j] = flow[j] = after[j] = ZERO
         for lane in range(lanes):
             own, moving, count, rate = density[frame, lane], speed[frame, lane], ZERO, ZERO
-            passing = passed[min(frame + 1, frames - 1), lane]
+            passing = passed[minimum(frame + 1, frames - 1), lane]
             for j in range(cells):
                 vehicles[j] += own[j]
                 flow[j] += own[j] * moving[j]
                 count += passed[frame, lane, j + 1]
                 after[j] += per_h[frame] * passing[j + 1]
             for j in range(cells if last > ZERO else 0):
-                row = min(max(moving[j] * single(STEPS_PER_KMH), ZERO), last)
+                row = minimum(maximum(moving[j] * single(STEPS_PER_KMH), ZERO), last)
                 rate += own[j] * rate_by_speed[np.uint32(row)]
             found.passed_veh[frame] += count
             found.rate_per_km[frame] += rate
         for j in range(cells):
-            lasting = max(flow[j], min(before[j], after[j], _SLOW_KMH * vehicles[j]))
+            lasting = maximum(
+                flow[j], minimum(minimum(before[j], after[j]), _SLOW_KMH * vehicles[j])
+            )
             found.speed_kmh[frame, j] = _mean_speed(lasting, vehicles[j], speed[frame, 0, j])
             found.occupied[frame, j] = vehicles[j] > ONE
         before, after = after, before
 
 
-@entry_kernel
+@kernel(entry=True)
 def _follow_vehicles(
     clock_min: Floats,
     next_frame: Indices,
@@ -126,23 +128,23 @@ def _follow_vehicles(
         for vehicle in range(len(clock_min)):
             now, frame, ahead_km = clock_min[vehicle], next_frame[vehicle], cell_km
             while frame < frames:
-                before = max(frame - 1, 0)
-                span = max(time_min[frame] - time_min[before], 1e-9)
+                before = maximum(frame - 1, 0)
+                span = maximum(time_min[frame] - time_min[before], 1e-9)
                 early, late = speed_kmh[before, cell], speed_kmh[frame, cell]
                 # The speed just now, times the span, which saves a division.
-                spanned = early * span + max(now - time_min[before], 0.0) * (late - early)
-                needed_min = 60 * ahead_km * span / max(spanned, _CRAWL_KMH * span)
+                spanned = early * span + maximum(now - time_min[before], 0.0) * (late - early)
+                needed_min = 60 * ahead_km * span / maximum(spanned, _CRAWL_KMH * span)
                 if now + needed_min < time_min[frame]:
                     now += needed_min
                     break
-                ahead_km *= 1 - (time_min[frame] - now) / max(needed_min, 1e-12)
+                ahead_km *= 1 - (time_min[frame] - now) / maximum(needed_min, 1e-12)
                 now, frame = time_min[frame], frame + 1
             if frame == frames:
-                now += 60 * ahead_km / max(later_kmh[cell], 1.0)
+                now += 60 * ahead_km / maximum(later_kmh[cell], 1.0)
             clock_min[vehicle], next_frame[vehicle] = now, frame
 
 
-@entry_kernel
+@kernel(entry=True)
 def _measure_queues(lengths_km: Floats, shortfall_kmh: Field, edges_km: Floats) -> float:
     frames, cells = shortfall_kmh.shape
     furthest_km = float(edges_km[cells])
@@ -153,13 +155,15 @@ def _measure_queues(lengths_km: Floats, shortfall_kmh: Field, edges_km: Floats) 
             if row[cell] <= 0:
                 continue
             # Both ends are interpolated, so that a length does not jump from cell to cell.
-            behind = 0.5 if cell == 0 else row[cell] / (row[cell] - min(row[cell - 1], 0))
-            ahead = 0.5 if cell == cells - 1 else row[cell] / (row[cell] - min(row[cell + 1], 0))
+            behind = 0.5 if cell == 0 else row[cell] / (row[cell] - minimum(row[cell - 1], 0))
+            ahead = (
+                0.5 if cell == cells - 1 else row[cell] / (row[cell] - minimum(row[cell + 1], 0))
+            )
             cell_km = edges_km[cell + 1] - edges_km[cell]
             from_km = edges_km[cell] + (0.5 - behind) * cell_km
             if from_km - head_km > QUEUE_GAP_KM:
                 tail_km = from_km
             head_km = edges_km[cell] + (0.5 + ahead) * cell_km
-            lengths_km[frame] = max(lengths_km[frame], head_km - tail_km)
-            furthest_km = min(furthest_km, tail_km)
+            lengths_km[frame] = maximum(lengths_km[frame], head_km - tail_km)
+            furthest_km = minimum(furthest_km, tail_km)
     return furthest_km

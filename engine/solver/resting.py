@@ -8,105 +8,304 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import TRACE, Field, Floats, Grid, Indices, new_field
-from engine.blocks import BLOCK
-from engine.jit import ONE, ZERO, kernel
-from engine.road.lane_map import Ramps
-from engine.solver.state import Queues, State
+from engine.arrays import TRACE, Field, Floats, Grid, new_field
+from engine.compiling import BLOCK, ONE, ZERO, blocks, exactly, kernel, maximum, minimum
+from engine.road.lane_map import LaneMap
+from engine.solver.diagrams import present_diagrams
+from engine.solver.drivers import DriverParameters
+from engine.solver.segments import Clock, Segments
+from engine.solver.state import State, Vehicles
 
 _STEADY_VEH_KM_H = 0.3  # a cell whose density drifts slower than this is steady
 _GAINING_VEH_H = 0.01  # a whole road is steady only if it gains or loses fewer
-_STALE_VEH_H = 1.0  # road at rest wakes once it has to pass on this much more or less
+_STALE_VEH_H = 4.0  # road at rest wakes once it has to pass on this much more or less
 _BALANCED_VEH_KM = 0.002  # lanes between which fewer cross in a round are in balance
 _TRACE_VEH = 1e-3
 _FULL_VEH = 100.0  # a queue this long sends all that it may, whatever arrives
+_SAME_SHARE = 1e-4  # of trucks
 
 
-class Snapshot(NamedTuple):
-    """How the last simulated segment began."""
+class Stirring(NamedTuple):
+    """The cells that were not steady in the last simulated segment: none, if first ≥ end."""
 
+    first: int
+    end: int
+    segment: int
+
+
+class Rest(NamedTuple):
+    is_allowed: bool  # for the whole road at once
+    is_partial: bool  # and for a part of it
+    # How the last simulated segment began:
     density: Field
+    truck_density: Field
     speed: Field
     flow: Field
     memory: Field
     waiting: Floats
-    demand: Floats
+    drift: Field  # by cell: the largest change since then
+    beyond_veh_h: Field  # of all vehicles and of trucks: at the road's end, when it was last awake
+    steps: Floats  # by segment, for the record
+    updates: Floats  # of one cell in one step, on all its lanes
 
 
-class Ends(NamedTuple):
-    """What the stretch that is awake knows of the road at rest. See `Offers`."""
-
-    lane_shares: Floats
-    onward: Field
-    beyond_veh_h: Field  # one number: the flow at the road's end when it was last awake
-
-
-def new_ends(lanes: int) -> Ends:
-    return Ends(np.zeros(lanes), np.zeros(lanes, np.float32), np.zeros(1, np.float32))
-
-
-def new_snapshot(state: State) -> Snapshot:
-    lanes, width = state.density.shape
-    density, speed, flow, memory = new_field(4 * lanes, width).reshape(4, lanes, width)
-    return Snapshot(density, speed, flow, memory[0], *np.zeros((2, len(state.queues.waiting))))
-
-
-@kernel
-def _copy(target: Field, source: Field, first: int, end: int) -> None:
-    for lane in range(source.shape[0]):
-        for j in range(first, end):
-            target[lane, j] = source[lane, j]
+def new_rest(state: State, segments: int, is_allowed: bool, is_partial: bool) -> Rest:
+    lanes, width = state.speed.shape
+    density, truck_density, speed, flow = new_field(4 * lanes, width).reshape(4, lanes, width)
+    memory, drift = new_field(2, width)
+    return Rest(
+        *(is_allowed, is_allowed and is_partial, density, truck_density, speed, flow, memory),
+        waiting=np.zeros(len(state.vehicles.waiting)),
+        drift=drift,
+        beyond_veh_h=np.zeros(2, np.float32),
+        steps=np.zeros(segments),
+        updates=np.zeros(segments),
+    )
 
 
 @kernel
-def take_snapshot(snapshot: Snapshot, state: State, demand: Floats, awake: Grid) -> None:
-    """And start the segment's counts."""
-    first, end, means = awake.first - awake.ghosts, awake.end + awake.ghosts + 1, state.means
-    _copy(snapshot.density, state.density, first, end)
-    _copy(snapshot.speed, state.speed, first, end)
-    _copy(snapshot.flow, state.flow, first, end)
-    for j in range(first, end):
-        snapshot.memory[j] = state.memory[j]
-    for j in range(awake.first, awake.end):
-        means.chosen[j] = means.forced[j] = ZERO
-    for lane in range(means.flow.shape[0]):
-        for j in range(awake.first - 1, awake.end):
-            means.flow[lane, j] = ZERO
-    for queue in range(len(demand)):
-        snapshot.waiting[queue], snapshot.demand[queue] = state.queues.waiting[queue], demand[queue]
-        state.queues.admitted[queue] = 0
+def would_repeat(
+    stirring: Stirring, rest: Rest, state: State, road: LaneMap, segments: Segments, segment: int
+) -> bool:
+    """Whether the whole road is steady, and all that feeds and drains it would do as before."""
+    before, vehicles = stirring.segment, state.vehicles
+    truck_share = segments.truck_share[segment]
+    same = stirring.first >= stirring.end and segments.turning_share[segment] == 0
+    same &= segments.outflow[segment] == segments.outflow[before]
+    same &= truck_share == segments.truck_share[before]
+    for ramp in range(segments.exit_shares.shape[1]):
+        same &= segments.exit_shares[segment, ramp] == segments.exit_shares[before, ramp]
+        same &= segments.exit_capacity[segment, ramp] == segments.exit_capacity[before, ramp]
+    for queue in range(len(rest.waiting)):
+        was, waiting, demand = (
+            rest.waiting[queue],
+            vehicles.waiting[queue],
+            segments.demand[segment, queue],
+        )
+        admitting = vehicles.admitted[queue] / segments.span_h[before]
+        later = waiting + (demand - admitting) * segments.span_h[segment]
+        stays_empty = (
+            maximum(was, waiting) < _TRACE_VEH and demand == segments.demand[before, queue]
+        )
+        stays_full = minimum(was, minimum(waiting, later)) > _FULL_VEH
+        stays_full &= abs(state.ends.queue_truck_shares[queue] - truck_share) < _SAME_SHARE
+        if queue > 0:
+            stays_full &= (
+                maximum(was, maximum(waiting, later)) < road.ramps.longest_queue_veh[queue - 1]
+            )
+        same &= stays_empty or stays_full
+    return same
 
 
 @kernel
-def restore(state: State, snapshot: Snapshot, first: int, end: int) -> None:
-    """For cells at rest that have served as ghosts."""
-    _copy(state.density, snapshot.density, first, end)
-    _copy(state.speed, snapshot.speed, first, end)
-    _copy(state.flow, snapshot.flow, first, end)
-    for j in range(first, end):
-        state.memory[j] = snapshot.memory[j]
+def repeat(stirring: Stirring, state: State, segments: Segments, segment: int) -> None:
+    """Move the queues on, and let as many leave the road as they feed it."""
+    span_h = segments.span_h[segment]
+    repeats = span_h / segments.span_h[stirring.segment]
+    for vehicles, share in ((state.trucks, segments.truck_share[segment]), (state.vehicles, 1.0)):
+        totals = vehicles.totals
+        for queue in range(len(vehicles.waiting)):
+            arriving = share * segments.demand[segment, queue] * span_h
+            is_full = state.vehicles.waiting[queue] > 1
+            admitted = vehicles.admitted[queue] * repeats if is_full else arriving
+            vehicles.waiting[queue] += arriving - admitted
+            totals.left[segment] += admitted
+        for ramp in range(totals.exited.shape[1]):
+            totals.exited[segment, ramp] = totals.exited[stirring.segment, ramp] * repeats
 
 
 @kernel
-def find_stirring(
-    snapshot: Snapshot, density: Field, memory: Field, drift: Field, span_h: float, awake: Grid
+def wake(
+    stirring: Stirring,
+    rest: Rest,
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    clock: Clock,
+) -> Grid:
+    """The stretch to simulate, with its ends set and a note of how it stands."""
+    (first, end, before), segment, awake = stirring, clock.segment, road.grid
+    if rest.is_partial and segments.turning_share[segment] == 0:
+        if segments.outflow[segment] != segments.outflow[before]:
+            first, end = first if first < end else awake.end - 1, awake.end
+        is_calm = maximum(rest.waiting[0], state.vehicles.waiting[0]) < _TRACE_VEH
+        is_calm &= segments.demand[segment, 0] == segments.demand[before, 0]
+        if not (is_calm and segments.truck_share[segment] == segments.truck_share[before]):
+            first, end = awake.first, end if first < end else awake.first + 1
+        awake = _within_reach(first, end, clock.rounds * clock.steps, state, road)
+    _set_ends(rest, state, road, drivers, segments, segment, awake)
+    _keep_or_restore(True, rest, state, awake.first - awake.ghosts, awake.end + awake.ghosts + 1)
+    for queue in range(len(rest.waiting)):
+        rest.waiting[queue] = state.vehicles.waiting[queue]
+    rest.steps[segment] = clock.rounds * clock.steps
+    rest.updates[segment] = rest.steps[segment] * (awake.end - awake.first)
+    return awake
+
+
+@kernel
+def _within_reach(first: int, end: int, steps: int, state: State, road: LaneMap) -> Grid:
+    """These cells, all that they can reach in so many steps, and every ramp.
+
+    It ends where whole blocks do, and never within a junction. Its steady inflow would disturb
+    lanes that are finding their balance, so it starts before those.
+    """
+    ramps, grid = road.ramps, road.grid
+    if first >= end:
+        first, end = grid.end, grid.first
+    for ramp in range(len(ramps.on_faces)):
+        first, end = (
+            minimum(first, ramps.on_faces[ramp, 0]),
+            maximum(end, ramps.on_faces[ramp, 1] + 1),
+        )
+    for ramp in range(len(ramps.off_faces)):
+        first, end = minimum(first, ramps.off_faces[ramp]), maximum(end, ramps.off_faces[ramp] + 2)
+    # Nothing travels upstream half as fast as downstream.
+    first = ((first - steps // 2 - grid.ghosts) & -BLOCK) + grid.ghosts
+    end = ((end + steps + grid.ghosts + BLOCK - 1) & -BLOCK) - grid.ghosts
+    while end < grid.end and _in_junction(end, road):
+        end += BLOCK
+    while first > grid.first and (_in_junction(first, road) or _crosses(first, state)):
+        first -= BLOCK
+    return Grid(
+        maximum(first, grid.first), minimum(end, grid.end), grid.ghosts, grid.cell_km, grid.ring
+    )
+
+
+@kernel
+def _in_junction(cell: int, road: LaneMap) -> bool:
+    spans, inside = road.junctions.spans, False
+    for span in range(len(spans)):
+        inside |= spans[span, 0] <= cell <= spans[span, 1] + road.grid.ghosts
+    return inside
+
+
+@kernel
+def _crosses(cell: int, state: State) -> bool:
+    crosses = False
+    for line in range(state.vehicles.crossing.shape[0]):
+        crosses |= abs(state.vehicles.crossing[line, cell]) > _BALANCED_VEH_KM
+        crosses |= abs(state.trucks.crossing[line, cell]) > _BALANCED_VEH_KM
+    return crosses
+
+
+@kernel
+def _set_ends(
+    rest: Rest,
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    segment: int,
+    awake: Grid,
+) -> None:
+    """Traffic enters in the lanes that it took before. A queue beyond takes what it passes on."""
+    ends, flow, entry, last = state.ends, state.vehicles.mean_flow, awake.first - 1, awake.end - 1
+    critical = present_diagrams(state, road, drivers).critical
+    passed_on = rest.beyond_veh_h[0] / _total(flow, last)
+    for lane in range(len(ends.lane_shares)):
+        if awake.first > road.grid.first:
+            ends.lane_shares[lane] = flow[lane, entry] / _total(flow, entry)
+            trucks = state.trucks.mean_flow[lane, entry]
+            ends.truck_shares[lane] = minimum(trucks / maximum(flow[lane, entry], TRACE), ONE)
+        else:
+            ends.lane_shares[lane] = segments.lane_shares[segment, lane]
+            ends.truck_shares[lane] = segments.lane_truck_shares[segment, lane]
+        queues = state.conditions.pcu_density[lane, awake.end] > critical[lane, awake.end]
+        onward = maximum(flow[lane, last], ZERO) * passed_on
+        ends.onward[lane] = onward if queues and awake.end < road.grid.end else -ONE
+
+
+@kernel
+def _keep_or_restore(keep: bool, rest: Rest, state: State, first: int, end: int) -> None:
+    """Copy these cells from the state to the note of it, or back."""
+    for noted, own in (
+        (rest.density, state.vehicles.density),
+        (rest.truck_density, state.trucks.density),
+        (rest.speed, state.speed),
+        (rest.flow, state.flow),
+    ):
+        target, source = (noted, own) if keep else (own, noted)
+        for lane in range(source.shape[0]):
+            for j in exactly(first, end):
+                target[lane, j] = source[lane, j]
+    row, source_row = (
+        (rest.memory, state.memory.depth) if keep else (state.memory.depth, rest.memory)
+    )
+    for j in exactly(first, end):
+        row[j] = source_row[j]
+
+
+@kernel
+def look_back(
+    rest: Rest,
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    clock: Clock,
+    awake: Grid,
+) -> Stirring:
+    """After a segment: bring the road at rest up to date, and find what has stirred."""
+    grid, segment = road.grid, clock.segment
+    if awake.first > grid.first:  # these cells have served as ghosts
+        _keep_or_restore(False, rest, state, awake.first - grid.ghosts, awake.first)
+    if awake.end < grid.end:
+        _keep_or_restore(False, rest, state, awake.end, awake.end + grid.ghosts + 1)
+    if not rest.is_allowed or segments.turning_share[segment] > 0:
+        return Stirring(grid.first, grid.end, segment)
+    first, end = _find_stirring(rest, state, drivers, segments.span_h[segment], awake)
+    for kind in range(2 if drivers.has_trucks else 1):
+        leaving = _pass_on(rest, state.trucks if kind else state.vehicles, awake, grid)
+        if awake.end == grid.end:
+            rest.beyond_veh_h[kind] = leaving
+        if abs(leaving - rest.beyond_veh_h[kind]) > _STALE_VEH_H:
+            first, end = minimum(first, awake.end - 1), awake.end
+    return Stirring(first, end, segment)
+
+
+@kernel
+def _find_stirring(
+    rest: Rest, state: State, drivers: DriverParameters, span_h: float, awake: Grid
 ) -> tuple[int, int]:
     """The first cell that has not been steady, and one past the last."""
-    cells, gained = range(awake.first, awake.end), ZERO
-    for j in cells:
-        drift[j] = abs(memory[j] - snapshot.memory[j])
-    for lane in range(density.shape[0]):
-        for j in cells:
-            change = density[lane, j] - snapshot.density[lane, j]
-            drift[j], gained = max(drift[j], abs(change)), gained + change
+    drift, is_gaining = rest.drift, False
+    for j in blocks(awake.first, awake.end):
+        drift[j] = abs(state.memory.depth[j] - rest.memory[j])
+    for kind in range(2 if drivers.has_trucks else 1):
+        before = rest.truck_density if kind else rest.density
+        density = state.trucks.density if kind else state.vehicles.density
+        gained = ZERO
+        for lane in range(density.shape[0]):
+            for j in range(awake.first, awake.end):
+                gained += density[lane, j] - before[lane, j]
+            for j in blocks(awake.first, awake.end):
+                drift[j] = maximum(drift[j], abs(density[lane, j] - before[lane, j]))
+        is_gaining |= abs(gained) * awake.cell_km > _GAINING_VEH_H * span_h
     first, end, least = awake.first, awake.end, _STEADY_VEH_KM_H * span_h
     while first < end and drift[first] <= least:
         first += 1
     while first < end and drift[end - 1] <= least:
         end -= 1
-    if first == end and abs(gained) * awake.cell_km > _GAINING_VEH_H * span_h:
-        return awake.first, awake.end
-    return first, end
+    return (awake.first, awake.end) if first == end and is_gaining else (first, end)
+
+
+@kernel
+def _pass_on(rest: Rest, vehicles: Vehicles, awake: Grid, grid: Grid) -> float:
+    """Let the faces at rest count what entered and what left, and return the latter."""
+    flow = vehicles.mean_flow
+    entering, leaving = _total(flow, awake.first - 1), _total(flow, awake.end - 1)
+    for first, end, veh_h in (
+        (grid.first - 1, awake.first - 1, entering),
+        (awake.end, grid.end, leaving),
+    ):
+        for j in exactly(first, end):
+            total = TRACE
+            for lane in range(flow.shape[0]):
+                total += flow[lane, j]
+            for lane in range(flow.shape[0]):
+                flow[lane, j] *= veh_h / total
+    return leaving
 
 
 @kernel
@@ -115,120 +314,3 @@ def _total(flow: Field, face: int) -> float:
     for lane in range(flow.shape[0]):
         total += flow[lane, face]
     return total
-
-
-@kernel
-def _level(flow: Field, first: int, end: int, total_veh_h: float, factor: Field) -> None:
-    faces = range(first, end)
-    for j in faces:
-        factor[j] = TRACE
-    for lane in range(flow.shape[0]):
-        for j in faces:
-            factor[j] += flow[lane, j]
-    for lane in range(flow.shape[0]):
-        for j in faces:
-            flow[lane, j] *= total_veh_h / factor[j]
-
-
-@kernel
-def pass_on(ends: Ends, flow: Field, scratch: Field, awake: Grid, road: Grid) -> bool:
-    """Let the faces at rest count what entered and left. Returns whether those beyond must wake."""
-    entering, leaving = _total(flow, awake.first - 1), _total(flow, awake.end - 1)
-    _level(flow, road.first - 1, awake.first - 1, entering, scratch)
-    _level(flow, awake.end, road.end, leaving, scratch)
-    if awake.end == road.end:
-        ends.beyond_veh_h[0] = leaving
-    return abs(leaving - ends.beyond_veh_h[0]) > _STALE_VEH_H
-
-
-@kernel
-def entry_is_calm(snapshot: Snapshot, waiting_veh: float, demand_veh_h: float) -> bool:
-    return max(snapshot.waiting[0], waiting_veh) < _TRACE_VEH and demand_veh_h == snapshot.demand[0]
-
-
-@kernel
-def wake(
-    first: int, end: int, steps: int, crossing: Field, ramps: Ramps, spans: Indices, road: Grid
-) -> Grid:
-    """These cells, all that they can reach in so many steps, and every ramp.
-
-    It ends where whole blocks do, and never within a junction. Its steady inflow would disturb
-    lanes that are finding their balance, so it starts before those.
-    """
-    if first >= end:
-        first, end = road.end, road.first
-    for ramp in range(len(ramps.on_faces)):
-        first, end = min(first, ramps.on_faces[ramp, 0]), max(end, ramps.on_faces[ramp, 1] + 1)
-    for ramp in range(len(ramps.off_faces)):
-        first, end = min(first, ramps.off_faces[ramp]), max(end, ramps.off_faces[ramp] + 2)
-    # Nothing travels upstream half as fast as downstream.
-    first = ((first - steps // 2 - road.ghosts) & -BLOCK) + road.ghosts
-    end = ((end + steps + road.ghosts + BLOCK - 1) & -BLOCK) - road.ghosts
-    while end < road.end and _in_junction(end, spans, road):
-        end += BLOCK
-    while first > road.first and (_in_junction(first, spans, road) or _crosses(first, crossing)):
-        first -= BLOCK
-    return Grid(max(first, road.first), min(end, road.end), road.ghosts, road.cell_km, road.ring)
-
-
-@kernel
-def _in_junction(cell: int, spans: Indices, road: Grid) -> bool:
-    inside = False
-    for span in range(len(spans)):
-        inside |= spans[span, 0] <= cell <= spans[span, 1] + road.ghosts
-    return inside
-
-
-@kernel
-def _crosses(cell: int, crossing: Field) -> bool:
-    crosses = False
-    for line in range(crossing.shape[0]):
-        crosses |= abs(crossing[line, cell]) > _BALANCED_VEH_KM
-    return crosses
-
-
-@kernel
-def find_ends(
-    ends: Ends,
-    entry_shares: Floats,
-    flow: Field,
-    crowding: Field,
-    critical: Field,
-    awake: Grid,
-    road: Grid,
-) -> None:
-    """Traffic enters in the lanes that it took before. A queue beyond takes what it passes on."""
-    entry, last = awake.first - 1, awake.end - 1
-    passed_on = ends.beyond_veh_h[0] / _total(flow, last)
-    for lane in range(len(entry_shares)):
-        before = flow[lane, entry] / _total(flow, entry)
-        ends.lane_shares[lane] = before if awake.first > road.first else entry_shares[lane]
-        queues = awake.end < road.end and crowding[lane, awake.end] > critical[lane, awake.end]
-        ends.onward[lane] = max(flow[lane, last], ZERO) * passed_on if queues else -ONE
-
-
-@kernel
-def repeat_queues(
-    snapshot: Snapshot,
-    queues: Queues,
-    demand: Floats,
-    longest: Floats,
-    span_h: float,
-    repeats: float,
-) -> tuple[bool, float]:
-    """If each queue would feed the road just as before, move them on and return what they fed."""
-    for queue in range(len(demand)):
-        before, waiting = snapshot.waiting[queue], queues.waiting[queue]
-        later = waiting + demand[queue] * span_h - queues.admitted[queue] * repeats
-        stays_empty = max(before, waiting) < _TRACE_VEH
-        stays_full = min(before, waiting, later) > _FULL_VEH
-        stays_full &= queue == 0 or max(before, waiting, later) < longest[queue - 1]
-        if not (stays_full or (stays_empty and demand[queue] == snapshot.demand[queue])):
-            return False, 0.0
-    fed = 0.0
-    for queue in range(len(demand)):
-        arriving = demand[queue] * span_h
-        admitted = queues.admitted[queue] * repeats if queues.waiting[queue] > 1 else arriving
-        queues.waiting[queue] += arriving - admitted
-        fed += admitted
-    return True, fed

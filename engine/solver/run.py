@@ -5,25 +5,49 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import PLENTY, Field, Floats, Grid, Mask
-from engine.inputs import Closure, Diversion, Model, Problem, SpeedZone, Traffic, value_at
-from engine.jit import packed, single
-from engine.model.lanes import truck_shares
+from engine.arrays import Field, Floats, Grid, Mask
+from engine.compiling import packed
+from engine.inputs import Model, Problem, Traffic
 from engine.road.canvas import paint
 from engine.road.lane_map import LaneMap, grid_of, lane_map
-from engine.solver.equilibrium import Equilibrium, lane_equilibrium
-from engine.solver.loop import COURANT, Frames, Segments, Setting, Totals, advance
-from engine.solver.ramps import RAMP_LANE_VEH_H
-from engine.solver.resting import new_ends, new_snapshot
+from engine.solver.drivers import drivers_of
+from engine.solver.loop import advance
+from engine.solver.recording import History, new_output
+from engine.solver.resting import new_rest
+from engine.solver.segments import (
+    COURANT,
+    Segments,
+    make_segments,
+    output_times_min,
+    road_changes_min,
+    segment_edges_min,
+)
 from engine.solver.start import initial_state
-from engine.solver.state import State, habits_of
+from engine.solver.state import Vehicles
 from engine.solver.watching import Watch
 
+_packed_once = lru_cache(maxsize=256)(packed)
+_NO_TRUCKS = np.zeros(1, np.float32)
+_NO_TRUCKS.flags.writeable = False
 _UPDATES_PER_CALL = 1e8  # of one cell; about 0.2 s between two reports of progress
+
+
+class Counts(NamedTuple):
+    """Of all vehicles, or of the trucks among them. Those who diverted never arrived."""
+
+    initial_veh: float
+    arrived_veh: float
+    left_veh: float
+    on_road_veh: float
+    waiting_veh: Floats  # [frame, queue]: at the entry, then at each on-ramp
+    entered_veh: Floats  # [frame]: over the first edge, since the frame before
+    diverted_veh: Floats  # [frame]: likewise
+    exited_veh: Floats  # by off-ramp
+    hours: Floats  # [frame]: vehicle-hours since the frame before, on the road and waiting
 
 
 @dataclass(frozen=True)
@@ -34,18 +58,11 @@ class Solution:
     density_veh_km: Field  # [frame, lane, cell]
     speed_kmh: Field  # at each cell's downstream edge
     passed_veh: Field  # [frame, lane, edge], from the entry on: since the frame before
-    truck_density_veh_km: Field  # the trucks' part of the density
+    truck_density_veh_km: Field  # the trucks' part; without any, zeros that take no memory
     truck_passed_veh: Field
-    entered_veh: Floats  # [frame]: likewise, over the first edge
-    waiting_veh: Floats  # [frame, queue]: at the entry, then at each on-ramp
-    hours: Floats  # [frame]: vehicle-hours since the frame before, on the road and waiting
-    diverted_veh: Floats  # [frame]: since the frame before
-    diverted_km: float  # the road that they would still have had to drive, in vehicle-km
-    exited_veh: Floats  # by off-ramp
-    initial_veh: float
-    arrived_veh: float
-    left_veh: float
-    on_road_veh: float
+    vehicles: Counts
+    trucks: Counts
+    diverted_km: float  # the road that those who diverted would still have driven, in vehicle-km
     forced_changes: float
     chosen_changes: float
     steps: int
@@ -55,64 +72,84 @@ class Solution:
 def simulate(
     problem: Problem, progress: Callable[[float], None] | None = None, skip_steady: bool = True
 ) -> Solution:
-    at_start = problem.at(0)
-    grid, habits, exists = grid_of(problem), habits_of(problem.traffic), paint(at_start).exists
-    entering = lane_equilibrium(entering_traffic(at_start))
-    time_min = _output_times_min(problem)
-    edges_min = _segment_edges_min(problem, time_min)
-    segments = _make_segments(problem, entering, exists[:, 0], edges_min, time_min)
-    exited = np.zeros((len(segments.span_h), len(problem.off_ramps)))
-    totals = Totals._make([*np.zeros((len(Totals._fields) - 1, len(exited))), exited])
+    at_start, time_min = problem.at(0), output_times_min(problem)
+    grid, exists = grid_of(problem), paint(at_start).exists
+    edges_min = segment_edges_min(problem, time_min)
+    entering = problem.traffic._replace(lanes=int(exists[:, 0].sum()))
+    segments = make_segments(problem, entering, exists[:, 0], edges_min, time_min)
+    count, has_trucks = len(segments.span_h), bool(segments.truck_share.any())
+    offered_veh = segments.demand.sum(axis=1) * segments.span_h
 
     state = initial_state(at_start, problem.density_veh_km, segments)
-    snapshot, ends = new_snapshot(state), new_ends(len(exists))
-    frames, initial_veh = _first_frames(len(time_min), state, grid), _on_road_veh(state, grid)
-    setting = Setting(
-        model=int(problem.model),
-        entry_capacity=entering.capacity_veh_h,
-        ramp_lanes=np.ceil(segments.demand[:, 1:].max(axis=0).clip(1) / RAMP_LANE_VEH_H),
-        diversion=Diversion(*(float(min(value, PLENTY)) for value in problem.diversion)),
-        bumper_veh_km=single(problem.traffic.curve.jam_veh_km),
-        skip_steady=skip_steady,
-    )
-    watch = Watch(problem)
-    held: list[Any] = [
-        packed(one) for one in (state, snapshot, ends, habits, setting, segments, totals, frames)
-    ]
+    initial_veh = [_on_road_veh(kind, grid) for kind in (state.vehicles, state.trucks)]
+    drivers = drivers_of(problem.traffic, has_trucks, problem.diversion)
+    rest = new_rest(state, count, skip_steady, not grid.ring and problem.model != Model.BURGERS)
+    bumper_veh_km = problem.traffic.diagram.jam_veh_km
+    output = new_output(state, grid, len(time_min), count, has_trucks, bumper_veh_km)
+    watch, model = Watch(problem), int(problem.model)
+    held: list[Any] = [packed(state), _packed_once(drivers), *map(packed, (segments, rest, output))]
     for start, stop in _batches(problem, edges_min, watch.is_needed):
         standing = watch.road_at((edges_min[start] + edges_min[start + 1]) / 2)
-        advance(start, stop, *_road_and_step_h(standing, problem.model), *held)
+        advance(start, stop, model, *_road_and_step_h(standing, problem.model), *held)
         if watch.is_needed:
-            watch.look(state, lane_map(standing), edges_min[stop])
+            watch.look(state, lane_map(standing), drivers, edges_min[stop])
         if progress:
             progress(edges_min[stop] / problem.duration_min)
 
-    def by_frame(values: Floats) -> Floats:
-        return np.bincount(segments.frame, values, len(time_min)).astype(float)
-
-    trucks = truck_shares(problem.traffic._replace(lanes=len(exists)))[:, None].astype(np.float32)
+    density, passed = _fields(output.vehicles, exists)
+    truck_density, truck_passed = (
+        _fields(output.trucks, exists)
+        if has_trucks
+        else (_zeros_like(density), _zeros_like(passed))
+    )
+    turning_km = (segments.turning_face + 1 - grid.first) * grid.cell_km
+    offered_trucks = float(offered_veh @ segments.truck_share)
     return Solution(
         time_min=time_min,
-        density_veh_km=_by_local_lane(frames.density, exists),
-        speed_kmh=_by_local_lane(frames.speed, exists),
-        passed_veh=_by_local_lane(frames.passed, np.hstack([exists[:, :1], exists])),
-        truck_density_veh_km=_by_local_lane(frames.density * trucks, exists),
-        truck_passed_veh=_by_local_lane(frames.passed * trucks, np.hstack([exists[:, :1], exists])),
-        entered_veh=frames.passed[:, :, 0].sum(axis=1, dtype=float),
-        waiting_veh=frames.waiting,
-        hours=by_frame(totals.hours),
-        diverted_veh=by_frame(totals.diverted),
-        diverted_km=float(totals.diverted @ (problem.length_km - totals.turning_km)),
-        exited_veh=exited.sum(axis=0),
-        initial_veh=initial_veh,
-        arrived_veh=float(totals.arrived.sum()),
-        left_veh=float(totals.left.sum()),
-        on_road_veh=_on_road_veh(state, grid),
-        forced_changes=float(totals.forced_changes.sum()),
-        chosen_changes=float(totals.chosen_changes.sum()),
-        steps=int(totals.steps.sum()),
-        cell_updates=int(totals.updates.sum()),
+        density_veh_km=density,
+        speed_kmh=_by_local_lane(output.speed, exists),
+        passed_veh=passed,
+        truck_density_veh_km=truck_density,
+        truck_passed_veh=truck_passed,
+        vehicles=_counts(
+            state.vehicles, output.vehicles, segments, initial_veh[0], offered_veh.sum()
+        ),
+        trucks=_counts(state.trucks, output.trucks, segments, initial_veh[1], offered_trucks),
+        diverted_km=float(state.vehicles.totals.diverted @ (problem.length_km - turning_km)),
+        forced_changes=float(output.forced_changes.sum()),
+        chosen_changes=float(output.chosen_changes.sum()),
+        steps=int(rest.steps.sum()),
+        cell_updates=int(rest.updates.sum()),
     )
+
+
+def _counts(
+    vehicles: Vehicles, history: History, segments: Segments, initial_veh: float, offered_veh: float
+) -> Counts:
+    totals, frames = vehicles.totals, len(history.waiting)
+    present_veh = np.concatenate([[initial_veh], history.on_road + history.off_road])
+    hours = segments.span_h * (present_veh[:-1] + present_veh[1:]) / 2
+    return Counts(
+        initial_veh=initial_veh,
+        arrived_veh=float(offered_veh - totals.diverted.sum()),
+        left_veh=float(totals.left.sum()),
+        on_road_veh=float(history.on_road[-1]),
+        waiting_veh=history.waiting,
+        entered_veh=history.passed[:, :, 0].sum(axis=1, dtype=float),
+        diverted_veh=np.bincount(segments.frame, totals.diverted, frames).astype(float),
+        exited_veh=totals.exited.sum(axis=0),
+        hours=np.bincount(segments.frame, hours, frames).astype(float),
+    )
+
+
+def _fields(history: History, exists: Mask) -> tuple[Field, Field]:
+    """The density, and the vehicles that passed."""
+    by_edge = np.concatenate([exists[:, :1], exists], axis=1)
+    return _by_local_lane(history.density, exists), _by_local_lane(history.passed, by_edge)
+
+
+def _zeros_like(field: Field) -> Field:
+    return np.ndarray(field.shape, np.float32, _NO_TRUCKS, strides=(0, 0, 0))
 
 
 def entering_traffic(problem: Problem) -> Traffic:
@@ -132,79 +169,14 @@ def _road_and_step_h(standing: Problem, model: Model) -> tuple[LaneMap, float]:
     return packed(road), COURANT * road.grid.cell_km / signal_kmh
 
 
-def _output_times_min(problem: Problem) -> Floats:
-    whole = np.arange(0, problem.duration_min * (1 - 1e-9), problem.output_min, dtype=float)
-    return np.append(whole, problem.duration_min)
-
-
-def _segment_edges_min(problem: Problem, time_min: Floats) -> Floats:
-    profiles = [problem.demand, problem.outflow_veh_h, *(ramp.profile for ramp in problem.on_ramps)]
-    profiles += [profile for ramp in problem.off_ramps for profile in ramp[1:]]
-    events = [minute for profile in profiles for minute, _ in profile]
-    events += _event_times_min(problem)
-    edges = np.concatenate([time_min, np.arange(problem.duration_min), events])
-    edges = np.sort(np.minimum(edges, problem.duration_min))
-    return edges[np.append(edges[1:] - edges[:-1] > 1e-7, True)]
-
-
-def _make_segments(
-    problem: Problem, table: Equilibrium, lanes: Mask, edges_min: Floats, time_min: Floats
-) -> Segments:
-    middles = (edges_min[:-1] + edges_min[1:]) / 2
-
-    def values(*profiles: tuple) -> Floats:
-        columns = np.empty((len(middles), len(profiles)))
-        for column, profile in enumerate(profiles):
-            columns[:, column] = np.minimum(value_at(profile, middles), PLENTY)
-        return columns
-
-    demand = values(problem.demand, *(ramp.profile for ramp in problem.on_ramps))
-    if problem.density_veh_km:
-        density = np.full(len(middles), problem.density_veh_km[0])
-        demand[:, 0] = np.prod(table.lanes_at(density), axis=0).sum(axis=0) * (not problem.ring)
-    else:
-        density = table.density_carrying(demand[:, 0])
-    lane_shares = np.zeros((len(middles), len(lanes)))
-    lane_shares[:, lanes] = table.shares_at(density).T
-    exit_shares = values(*(ramp.shares for ramp in problem.off_ramps))
-    exit_capacity = values(*(ramp.capacity_veh_h for ramp in problem.off_ramps))
-    return Segments(
-        span_h=np.diff(edges_min) / 60,
-        demand=demand,
-        lane_shares=lane_shares,
-        exit_shares=exit_shares,
-        exit_capacity=exit_capacity,
-        outflow=values(problem.outflow_veh_h)[:, 0].copy(),
-        frame=np.searchsorted(time_min, middles).astype(np.int64),
-    )
-
-
-def _event_times_min(problem: Problem) -> list[float]:
-    timed: tuple[Closure | SpeedZone, ...] = (*problem.closures, *problem.speed_zones)
-    return [minute for event in timed for minute in (event.from_min, event.to_min)]
-
-
 def _batches(problem: Problem, edges_min: Floats, one_by_one: bool) -> Iterator[tuple[int, int]]:
     """Runs of segments on an unchanging road, short enough to report progress between them."""
     middles = (edges_min[:-1] + edges_min[1:]) / 2
     updates_per_min = problem.cells * problem.traffic.lanes * 2 / problem.cell_km
     size = 1 if one_by_one else max(int(_UPDATES_PER_CALL / updates_per_min), 10)
     cuts = {*range(0, len(middles), size), len(middles)}
-    cuts.update(np.searchsorted(middles, _event_times_min(problem)).tolist())
+    cuts.update(np.searchsorted(middles, road_changes_min(problem)).tolist())
     return pairwise(sorted(cuts))
-
-
-def _first_frames(count: int, state: State, grid: Grid) -> Frames:
-    lanes, cells = len(state.density), grid.end - grid.first
-    frames = Frames(
-        density=np.empty((count, lanes, cells), np.float32),
-        speed=np.empty((count, lanes, cells), np.float32),
-        passed=np.zeros((count, lanes, cells + 1), np.float32),
-        waiting=np.zeros((count, len(state.queues.waiting))),
-    )
-    frames.density[0] = state.density[:, grid.first : grid.end]
-    frames.speed[0] = state.speed[:, grid.first : grid.end]
-    return frames
 
 
 def _by_local_lane(field: Field, exists: Mask) -> Field:
@@ -217,5 +189,5 @@ def _by_local_lane(field: Field, exists: Mask) -> Field:
     return np.multiply(local, lane < exists.sum(axis=0), order="C")
 
 
-def _on_road_veh(state: State, grid: Grid) -> float:
-    return float(state.vehicles[:, grid.first : grid.end].sum() * grid.cell_km)
+def _on_road_veh(vehicles: Vehicles, grid: Grid) -> float:
+    return float(vehicles.exact_density[:, grid.first : grid.end].sum() * grid.cell_km)

@@ -1,6 +1,7 @@
 """The traffic at the start of a run: the first demand, in lane equilibrium."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,46 +9,68 @@ from engine.arrays import PLENTY, Field, Floats, alike_cells, pad
 from engine.inputs import Problem
 from engine.road.canvas import paint
 from engine.road.lane_map import grid_of
-from engine.solver.equilibrium import lane_equilibrium
-from engine.solver.loop import Segments
+from engine.solver.equilibrium import equilibrium_with
+from engine.solver.segments import Segments
 from engine.solver.state import State, new_state
 
 Numbers = tuple[float, ...]
 
 
+class _Start(NamedTuple):
+    density: Field
+    truck_density: Field
+    speed: Field
+    memory: Field
+    ends_in_jam: bool
+
+
 def initial_state(road: Problem, density_veh_km: Numbers, segments: Segments) -> State:
     """`road` is the problem `at` its start."""
     first = (tuple(values[0].tolist()) for values in (segments.demand, segments.exit_shares))
-    grid, (density, speed, memory, jammed) = grid_of(road), _traffic(road, density_veh_km, *first)
-    state = new_state(len(density), grid.width, len(road.on_ramps), len(road.off_ramps))
-    state.vehicles[:] = state.density[:] = density
-    state.speed[:], state.flow[:], state.memory[:] = speed, density * speed, memory
+    grid, start = (
+        grid_of(road),
+        _start(road, density_veh_km, float(segments.truck_share[0]), *first),
+    )
+    ramps = len(road.on_ramps), len(road.off_ramps)
+    state = new_state(len(start.density), grid.width, *ramps, len(segments.span_h))
+    state.vehicles.exact_density[:] = state.vehicles.density[:] = start.density
+    state.trucks.exact_density[:] = state.trucks.density[:] = start.truck_density
+    state.speed[:], state.flow[:] = start.speed, start.density * start.speed
+    state.memory.depth[:] = start.memory
     # The road beyond the end is free, unless the run starts with a jam that goes on there.
-    state.queues.beyond_exit[:] = state.flow[:, grid.end - 1] if jammed else PLENTY
+    state.ends.beyond_exit[:] = state.flow[:, grid.end - 1] if start.ends_in_jam else PLENTY
     return state
 
 
 @lru_cache(maxsize=32)
-def _traffic(
-    road: Problem, density_veh_km: Numbers, demand_veh_h: Numbers, exit_shares: Numbers
-) -> tuple[Field, Field, Field, bool]:
-    """The density, the speed and the memory, and whether the road ends in a jam."""
+def _start(
+    road: Problem,
+    density_veh_km: Numbers,
+    truck_share: float,
+    demand_veh_h: Numbers,
+    exit_shares: Numbers,
+) -> _Start:
     grid, canvas = grid_of(road), paint(road)
     flow_veh_h = _carried_flow_veh_h(road, demand_veh_h, exit_shares)
-    density, speed = np.zeros((2, *canvas.exists.shape))
+    density, trucks, speed = np.zeros((3, *canvas.exists.shape))
     memory, jammed = np.zeros(road.cells), False
     for cells in alike_cells(canvas.exists, canvas.limit_kmh):
         lanes = canvas.exists[:, cells.start]
         traffic = road.traffic._replace(lanes=int(lanes.sum()))
-        table = lane_equilibrium(traffic, canvas.limit_kmh[cells.start])
+        table = equilibrium_with(traffic, truck_share, float(canvas.limit_kmh[cells.start]))
         if density_veh_km:
             mean_density = np.broadcast_to(density_veh_km, road.cells)[cells]
         else:
             mean_density = table.density_carrying(flow_veh_h[cells])
         density[lanes, cells], speed[lanes, cells] = table.lanes_at(mean_density)
+        trucks[lanes, cells] = density[lanes, cells] * table.truck_shares_at(mean_density)
         memory[cells] = np.interp(mean_density, table.mean_density_veh_km, table.memory)
         jammed = mean_density[-1] > 1.001 * table.density_carrying(np.inf)
-    return pad(density, grid), pad(speed, grid), pad(memory, grid), jammed
+    if road.ring and trucks.any():  # its share is one of the vehicles, not of the flow
+        trucks = np.minimum(trucks * truck_share * density.sum() / trucks.sum(), density)
+    return _Start(
+        pad(density, grid), pad(trucks, grid), pad(speed, grid), pad(memory, grid), jammed
+    )
 
 
 def _carried_flow_veh_h(road: Problem, demand_veh_h: Numbers, exit_shares: Numbers) -> Floats:

@@ -1,161 +1,185 @@
-"""What the kernels know of the traffic, and what they work with. See `engine/arrays.py`."""
+"""What the kernels know of the traffic, and what they work with. See `engine/arrays.py`.
 
-from functools import lru_cache
+Each array has one meaning. Fields are [lane, cell] unless they are said to be by face or by line.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Field, Floats, new_field
-from engine.inputs import Traffic
-from engine.jit import single
-from engine.model.curve import Shape
-from engine.model.lane_changes import RELIEF_PER_H, Urge
-from engine.model.lanes import shape_for
+from engine.model.fundamental_diagram import FundamentalDiagram
 
 
-class Habits(NamedTuple):
-    """How people drive anywhere on the road, as kernels take it."""
+class Totals(NamedTuple):
+    """What each segment added."""
 
-    shape: Shape
-    light_to_fast: Urge
-    light_to_slow: Urge
-    dense_to_fast: Urge
-    dense_to_slow: Urge
-    rules_switch: bool  # the rules for dense traffic are others
-    light_undertaking: float  # 1 where passing on the slow side is allowed, else 0
-    dense_undertaking: float
-    switch_density: float
-    relief_per_h: float
-    lane_change_h: float
-    memory_drop: float
-    inertia_drop: float
-    relaxation_h: float
+    left: Floats  # by the road's end or by an exit
+    diverted: Floats
+    exited: Floats  # [segment, off-ramp]
 
 
-class Changes(NamedTuple):
-    """Lane changes by choice. Rates are per vehicle and hour, by line."""
+class Vehicles(NamedTuple):
+    """All vehicles, or the trucks among them. What moves is in veh/km since the round began."""
 
-    denseness: Field  # by cell: 0 under the rules for light traffic, 1 under those for dense
-    encounters: Field  # by lane
-    to_fast: Field
-    to_slow: Field
-    crossing: Field  # veh/km that cross towards the fast side in this round
+    density: Field
+    exact_density: Floats  # as last booked; see `ledger.py`
+    moved: Field  # by face: along the lane
+    shifted: Field  # by face, at junctions: what enters the lane ahead, less what leaves it behind
+    crossing: Field  # by line: by choice, towards the fast side
+    taken: Field  # [off-ramp, lane]
+    waiting: Floats  # vehicles at the entry, then at each on-ramp
+    admitted: Floats  # likewise, since the segment began
+    mean_flow: Field  # by face, over the last segment that was simulated there
+    totals: Totals
 
 
 class Conditions(NamedTuple):
     """What changes slowly, and so holds for a round of steps."""
 
-    size: Field  # of a vehicle, in cars
-    crowding: Field  # the density in cars
-    lone_speed: Field  # Vₑ
-    coupled_speed: Field  # with the speed that lane changers bring along
-    yield_share: Field  # the lane's flow over its curve's, by size and coupling
+    truck_share: Field
+    size: Field  # the room that a vehicle takes, in pcu
+    pcu_density: Field
+    equilibrium_speed: Field  # Vₑ, equation 36
+    passing_gain: Field  # Vₑ over the diagram's speed
+    coupled_speed: Field  # equation 45, without the gradients
+    flow_factor: Field  # the lane's flow in vehicles over its diagram's in pcu
     elimination: Field  # the factors of the tridiagonal system across the lanes
+    diagram: FundamentalDiagram  # with the trucks that are in each lane now
 
 
-class Flows(NamedTuple):
-    """By face. A lane's flow is the lesser of what it sends and what is received."""
+class Rates(NamedTuple):
+    """Of changing lane by choice in one direction: by line, per vehicle and hour."""
 
-    sending: Field
-    receiving: Field
-    sideways: Field  # at a junction: what enters the lane ahead, less what leaves it behind
-    joined: Field  # veh/km that an on-ramp adds to the cell ahead in this step
-    reserved: Field  # for all lanes: what on-ramps take of the capacity ahead
-    moved: Field  # veh/km since the round began, of the flow
-    shifted: Field  # and of `sideways`
+    passing: Field  # the cars' p±, which is a chance
+    spontaneous: Field  # their 1/T±
+    relief: Field  # out of an overfull lane
+    cars: Field
+    trucks: Field
+    mean: Field  # 1/τ±, equation 32
 
 
-class Means(NamedTuple):
-    """Over the last segment that was simulated at each place."""
-
-    flow: Field  # by face
-    chosen: Field  # by cell: lane changes per km and hour
+class LaneChanges(NamedTuple):
+    denseness: Field  # by cell: 0 under the rules for light traffic, 1 under those for dense
+    encounters: Field  # 1/T⁰, equation 38
+    to_fast: Rates
+    to_slow: Rates
+    chosen: Field  # by cell: changes per km and hour, over the last segment simulated there
     forced: Field
 
 
-class Queues(NamedTuple):
-    """Traffic that is off the road's cells."""
+class Flows(NamedTuple):
+    """By face, in veh/h in this step. A lane's flow is the lesser of `sending` and `receiving`."""
 
-    waiting: Floats  # vehicles at the entry, then at each on-ramp
-    admitted: Floats  # likewise, since the segment began
+    sending: Field
+    receiving: Field
+    entering: Field  # at a junction: what fits straight into the lane ahead
+    sideways: Field  # at a junction: what enters the lane ahead, less what leaves it behind
+    joined: Field  # veh/km that an on-ramp adds to the cell ahead
+    reserved: Field  # for all lanes: what on-ramps take of the capacity ahead
+
+
+class Ends(NamedTuple):
+    """The ends of the stretch that is being simulated, and its ramps."""
+
+    lane_shares: Floats  # how entering traffic spreads over the lanes
+    truck_shares: Floats  # and the usual share of trucks in each
     entering: Field  # by lane: the entry's demand in this round
+    queue_truck_shares: Floats  # of those who wait at the entry, then at each on-ramp
+    onward: Field  # by lane: what a queue at rest beyond the end takes; negative without one
+    beyond_exit: Field  # by lane: the least that the road beyond the end takes
     held: Floats  # by off-ramp: vehicles that would have left, but for its capacity
     leaving: Field  # [off-ramp, lane]: the flow in this step
-    taken: Field  # and the veh/km since the round began
-    beyond_exit: Field  # by lane: the least that the road beyond the end takes
+
+
+class Memory(NamedTuple):
+    """Of having queued, by cell."""
+
+    depth: Field
+    travel: Field  # the share of a cell that traffic crosses in a step
+    change: Field  # in this step, as it travels with the traffic
+
+
+class Pressure(NamedTuple):
+    """The term ∂P/∂r, by face."""
+
+    sound_squared: Field  # dP/dρ
+    new_speed: Field  # the full model's, at the end of this step
+    mixing: Field  # the reduced model's α = D Δt/Δx²
+    elimination: Field  # one row: the factors of the implicit system along a lane
+    own_flux: Field  # veh/km in this round, from the lane's own gradient
+    own_drift: Field  # the same per vehicle, in cells
+    drift: Field  # and with the gradients of all lanes
+
+
+class TruckPassage(NamedTuple):
+    """The work of `trucks.py`."""
+
+    staying: Field  # the share of a cell's trucks that is still in it at the end of the round
+    vehicles: Field  # by lane: veh/km that pass one face
+    trucks: Field  # and the trucks among them
 
 
 class State(NamedTuple):
-    vehicles: Floats  # the density, exactly, as it was when the round began
-    density: Field
+    vehicles: Vehicles
+    trucks: Vehicles
     speed: Field  # by face
     flow: Field  # by face, in the step before; the full model carries speed along with it
-    memory: Field  # by cell: of having queued
+    memory: Memory
     conditions: Conditions
-    changes: Changes
+    changes: LaneChanges
     flows: Flows
-    means: Means
-    queues: Queues
-    scratch: Field  # [row, cell]; it holds nothing from one kernel to the next
-    mixing: Field  # by face: how much the reduced model's diffusion mixes two cells in a round
+    ends: Ends
+    pressure: Pressure
+    passage: TruckPassage
 
 
-@lru_cache(maxsize=256)
-def habits_of(traffic: Traffic) -> Habits:
-    policy, shape = traffic.policy, shape_for(traffic)
-    light, dense = policy.light, policy.dense
-    return Habits(
-        shape=Shape(shape.measured, *map(single, shape[1:])),
-        light_to_fast=_in_single(light.to_fast),
-        light_to_slow=_in_single(light.to_slow),
-        dense_to_fast=_in_single(dense.to_fast),
-        dense_to_slow=_in_single(dense.to_slow),
-        rules_switch=light != dense,
-        light_undertaking=single(light.pass_on_slow_side),
-        dense_undertaking=single(dense.pass_on_slow_side),
-        switch_density=single(policy.switch_veh_km),
-        relief_per_h=single(RELIEF_PER_H * policy.measured),
-        lane_change_h=single(policy.lane_change_s / 3600),
-        memory_drop=single(traffic.memory_drop),
-        inertia_drop=single(traffic.dynamics.inertia_drop),
-        relaxation_h=single(traffic.dynamics.relaxation_s / 3600),
-    )
+def new_state(
+    lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0, segments: int = 1
+) -> State:
+    """All zeros. The fields are cut from three pieces of memory, which is quick."""
+    field = iter(new_field(36 * lanes, width).reshape(-1, lanes, width)).__next__
+    by_line = iter(new_field(14 * (lanes + 1), width).reshape(-1, lanes + 1, width)).__next__
+    row = iter(new_field(8, width)).__next__
+    by_lane, queues = iter(np.zeros((5, lanes), np.float32)).__next__, 1 + on_ramps
 
+    def vehicles() -> Vehicles:
+        return Vehicles(
+            density=field(),
+            exact_density=new_field(lanes, width, np.float64),
+            moved=field(),
+            shifted=field(),
+            crossing=by_line(),
+            taken=np.zeros((off_ramps, lanes), np.float32),
+            waiting=np.zeros(queues),
+            admitted=np.zeros(queues),
+            mean_flow=field(),
+            totals=Totals(np.zeros(segments), np.zeros(segments), np.zeros((segments, off_ramps))),
+        )
 
-def _in_single(urge: Urge) -> Urge:
-    return Urge(single(urge[0]), single(urge[1]), single(urge[2]), int(urge.gap_exponent))
+    def rates() -> Rates:
+        return Rates._make(by_line() for _ in Rates._fields)
 
-
-def new_state(lanes: int, width: int, on_ramps: int = 0, off_ramps: int = 0) -> State:
-    rows, taken = new_field(21 * lanes + 11, width), 0
-
-    def field(count: int = lanes) -> Field:
-        nonlocal taken
-        taken += count
-        return rows[taken - count : taken]
-
-    def row() -> Field:
-        return field(1)[0]
-
+    diagram = FundamentalDiagram._make(field() for _ in FundamentalDiagram._fields)
     return State(
-        vehicles=new_field(lanes, width, np.float64),
-        density=field(),
+        vehicles=vehicles(),
+        trucks=vehicles(),
         speed=field(),
         flow=field(),
-        memory=row(),
-        conditions=Conditions._make(field() for _ in Conditions._fields),
-        changes=Changes(row(), field(), field(lanes + 1), field(lanes + 1), field(lanes + 1)),
-        flows=Flows(field(), field(), field(), field(), row(), field(), field()),
-        means=Means(field(), row(), row()),
-        queues=Queues(
-            waiting=np.zeros(1 + on_ramps),
-            admitted=np.zeros(1 + on_ramps),
-            entering=np.zeros(lanes, np.float32),
+        memory=Memory(row(), row(), row()),
+        conditions=Conditions._make([*(field() for _ in Conditions._fields[:-1]), diagram]),
+        changes=LaneChanges(row(), field(), rates(), rates(), row(), row()),
+        flows=Flows(field(), field(), field(), field(), field(), row()),
+        ends=Ends(
+            lane_shares=np.zeros(lanes),
+            truck_shares=np.zeros(lanes),
+            entering=by_lane(),
+            queue_truck_shares=np.zeros(queues),
+            onward=by_lane(),
+            beyond_exit=by_lane(),
             held=np.zeros(off_ramps),
             leaving=np.zeros((off_ramps, lanes), np.float32),
-            taken=np.zeros((off_ramps, lanes), np.float32),
-            beyond_exit=np.zeros(lanes, np.float32),
         ),
-        scratch=field(3),
-        mixing=field(),
+        pressure=Pressure(field(), field(), field(), row(), field(), field(), field()),
+        passage=TruckPassage(field(), by_lane(), by_lane()),
     )

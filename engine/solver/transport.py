@@ -1,75 +1,67 @@
-"""Vehicles that move along their lane: the transport term of eq. (Dens)."""
-
-from typing import Any
+"""Vehicles that move along the road, equation 33a. Both models share this."""
 
 from engine.arrays import TRACE, Field, Grid, extent
-from engine.blocks import where
-from engine.jit import ZERO, inlined, kernel
-from engine.model import curve
-from engine.model.curve import Curves, Shape
-from engine.solver.state import Conditions, Flows
-
-
-@inlined
-def curves_at(curves: Curves, lane: int, j: Any) -> Curves:
-    return Curves(
-        curves.desired[lane, j],
-        curves.critical[lane, j],
-        curves.capacity[lane, j],
-        curves.slowing[lane, j],
-        curves.wave[lane, j],
-    )
-
-
-@inlined
-def demand_and_supply(
-    density: Field, now: Conditions, curves: Curves, shape: Shape, lane: int, j: Any
-) -> tuple[Any, Any]:
-    """Godunov's flux in the form of Lebacque (1996): a cell sends its flow up to the critical
-    density and its capacity beyond, and receives the other way round."""
-    crowding, share = density[lane, j] * now.size[lane, j], now.yield_share[lane, j]
-    desired, critical, capacity, slowing, wave = curves_at(curves, lane, j)
-    if shape.measured:
-        free = min(crowding, critical)
-        supply = min(curve.queue_flow(crowding, wave, shape.jam), capacity)
-        return share * free * curve.free_speed(free, desired, slowing), share * supply
-    flow, light = crowding * curve.papers_speed(crowding, desired, wave, shape), crowding < critical
-    return share * where(light, flow, capacity), share * where(light, capacity, flow)
+from engine.compiling import ZERO, kernel, maximum, minimum, single, where
+from engine.road.lane_map import LaneMap
+from engine.solver import diverting, junctions, ramps
+from engine.solver.drivers import DriverParameters
+from engine.solver.segments import Clock, Segments
+from engine.solver.state import State
 
 
 @kernel
-def send_at_once(
-    flows: Flows, density: Field, now: Conditions, curves: Curves, shape: Shape, grid: Grid
+def steer(state: State, road: LaneMap, segments: Segments, clock: Clock, grid: Grid) -> None:
+    """Fit what the cells send and receive to the road's ends, its ramps and its junctions."""
+    if not grid.ring:
+        ramps.open_ends(state, road, segments, clock, grid)
+    if road.has_ramps:
+        ramps.join(state, road, segments, clock)
+        ramps.sort_for_exits(state, road, segments, clock)
+    junctions.squeeze_in(state.flows, road.junctions)
+    junctions.deal_out(state.flows, road.junctions, grid)
+    if road.has_ramps:
+        ramps.release_exits(state, road)
+
+
+@kernel
+def move(
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    clock: Clock,
+    grid: Grid,
 ) -> None:
-    lanes, cells = extent(density, grid)
+    """Each cell gains what flows in and loses what flows out."""
+    density, moved = state.vehicles.density, state.vehicles.moved
+    sending, receiving = state.flows.sending, state.flows.receiving
+    step_per_km, (lanes, cells) = single(clock.step_h / grid.cell_km), extent(density, grid)
     for lane in range(lanes):
         for j in cells:
-            demand, supply = demand_and_supply(density, now, curves, shape, lane, j)
-            flows.sending[lane, j], flows.receiving[lane, j - 1] = demand, supply
+            entering = step_per_km * minimum(sending[lane, j - 1], receiving[lane, j - 1])
+            leaving = step_per_km * minimum(sending[lane, j], receiving[lane, j])
+            density[lane, j] = maximum(density[lane, j] + (entering - leaving), ZERO)
+            moved[lane, j] += leaving
+    junctions.move_sideways(state, road.junctions, step_per_km, grid)
+    if road.has_ramps:
+        ramps.clear_ramps(state, road, step_per_km)
+    if segments.turning_share[clock.segment] > 0:
+        diverting.turn_off(state, drivers, segments, clock, grid)
 
 
 @kernel
-def move(density: Field, flows: Flows, step_per_km: float, grid: Grid) -> None:
-    lanes, cells = extent(density, grid)
-    sending, receiving = flows.sending, flows.receiving
-    for lane in range(lanes):
-        for j in cells:
-            entering = step_per_km * min(sending[lane, j - 1], receiving[lane, j - 1])
-            leaving = step_per_km * min(sending[lane, j], receiving[lane, j])
-            density[lane, j] = max(density[lane, j] + (entering - leaving), ZERO)
-            flows.moved[lane, j] += leaving
-
-
-@kernel
-def find_face_speeds(
-    speed: Field, flow: Field, flows: Flows, density: Field, when_empty: Field, grid: Grid
-) -> None:
+def find_face_speeds(state: State, grid: Grid) -> None:
+    flows, density = state.flows, state.vehicles.density
     lanes, cells = extent(density, grid)
     for lane in range(lanes):
         for j in cells:
-            passing, here = min(flows.sending[lane, j], flows.receiving[lane, j]), density[lane, j]
-            flow[lane, j] = passing
-            speed[lane, j] = where(here > TRACE, passing / max(here, TRACE), when_empty[lane, j])
+            passing, here = (
+                minimum(flows.sending[lane, j], flows.receiving[lane, j]),
+                density[lane, j],
+            )
+            when_empty = state.conditions.coupled_speed[lane, j]
+            state.flow[lane, j] = passing
+            state.speed[lane, j] = where(here > TRACE, passing / maximum(here, TRACE), when_empty)
 
 
 @kernel

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from engine.inputs import Closure, Problem, SpeedZone, Stretch
 from engine.road.lane_map import LaneMap
+from engine.solver.diagrams import present_diagrams
 from engine.solver.diverting import QUEUE_SHARE
+from engine.solver.drivers import DriverParameters
 from engine.solver.state import State
 
 _HOLD_MIN = 5.0  # a sign stays on this long after it last saw a queue, so that it does not flicker
@@ -20,14 +22,15 @@ class Watch:
         self._stretches = set(filter(None, map(_watched, signs)))
         self.is_needed = bool(self._stretches)
 
-    def look(self, state: State, road: LaneMap, minute: float) -> None:
+    def look(self, state: State, road: LaneMap, drivers: DriverParameters, minute: float) -> None:
         problem, first = self._problem, road.grid.first
+        desired = present_diagrams(state, road, drivers).desired
         for stretch in self._stretches:
             along = problem.cells_between(*stretch)
             cells = slice(first + along.start, first + along.stop)
-            density = state.density[:, cells]
+            density = state.vehicles.density[:, cells]
             flow = (density * state.speed[:, cells]).sum(axis=0)
-            free_flow = (density * road.lanes.curves.desired[:, cells]).sum(axis=0)
+            free_flow = (density * desired[:, cells]).sum(axis=0)
             if ((flow < QUEUE_SHARE * free_flow) & (density.sum(axis=0) > 1)).any():
                 self._seen_min[stretch] = minute
 

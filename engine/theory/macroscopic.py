@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.inputs import Rules, Traffic
-from engine.model import lane_changes
-from engine.model.curve import speed_kmh
-from engine.model.lanes import lanes_of, shape_for
+from engine.model import lane_changes, passing, trucks
+from engine.model.fundamental_diagram import FundamentalDiagram, speed_kmh
+from engine.model.lanes import diagram_of, lanes_of, shape_for
 from engine.model.memory import lasting_memory, vehicle_size
 from engine.model.pressure import speed_spread
 from engine.solver.equilibrium import lane_equilibrium
@@ -37,7 +37,7 @@ class Coefficients(NamedTuple):
     encounters_per_h: Floats  # 1/T⁰ ≈ ρ √(θ/π)
     passing: Floats  # p±
     spontaneous_per_h: Floats  # 1/T±
-    crowding_cars_km: Floats  # the density times the room that a vehicle takes
+    density_pcu_km: Floats  # the density times the room that a vehicle takes
 
     @property
     def changes_per_h(self) -> Floats:
@@ -48,54 +48,93 @@ class Coefficients(NamedTuple):
 def coefficients(traffic: Traffic, density_veh_km: Floats) -> Coefficients:
     """The kernels' equations, in double precision so that they can be differentiated."""
     lanes, policy, shape = lanes_of(traffic), traffic.policy, shape_for(traffic)
-    load = (density_veh_km * lanes.cars / lanes.curves.critical).mean(axis=-1, keepdims=True)
+    share, truck_kmh = _truck_shares(traffic, density_veh_km), traffic.trucks.speed_kmh
+    diagram = diagram_of(lanes, traffic, share)
+    pcu = trucks.pcu_per_vehicle(share, traffic.trucks.car_equivalents)
+    load = (density_veh_km * pcu / diagram.critical).mean(axis=-1, keepdims=True)
     memory, changes_per_h = lasting_memory(load), np.zeros_like(density_veh_km)
     for _ in range(_SIZE_ROUNDS):
-        crowding = density_veh_km * vehicle_size(
-            lanes.cars, memory, traffic.memory_drop, changes_per_h, policy.lane_change_s / 3600
+        pcu_density = density_veh_km * vehicle_size(
+            pcu, memory, traffic.memory_drop, changes_per_h, policy.lane_change_s / 3600
         )
-        equilibrium = speed_kmh(crowding, lanes.curves, shape)
-        spread = speed_spread(equilibrium, lanes.curves.desired, lanes.variance)
-        dense = lane_changes.denseness(crowding.max(axis=-1, keepdims=True), policy.switch_veh_km)
-        light = _chances(traffic, policy.light, crowding)
-        passing, spontaneous = light + dense * (_chances(traffic, policy.dense, crowding) - light)
+        dense = lane_changes.denseness(
+            pcu_density.max(axis=-1, keepdims=True), policy.switch_veh_km
+        )
+        light, when_dense = (
+            _chances(traffic, rules, pcu_density, diagram) for rules in (policy.light, policy.dense)
+        )
+        chance, spontaneous, relief = light + dense * (when_dense - light)
+        of_trucks = _chances(traffic, policy.trucks, pcu_density, diagram, of_trucks=True).sum(
+            axis=0
+        )
+        either_side = np.minimum(chance.sum(axis=0), 1)
+        in_file = speed_kmh(pcu_density, diagram, shape)
+        lead, truck_density = trucks.cars_lead(in_file, truck_kmh, share), share * density_veh_km
+        loss = passing.loss_behind_trucks(
+            lead, truck_density, either_side, traffic.dynamics.relaxation_s / 3600
+        )
+        equilibrium = passing.equilibrium_speed(
+            in_file, (1 - share) * either_side, (1 - share) * loss, pcu_density, diagram
+        )
+        spread = speed_spread(equilibrium, diagram.desired, lanes.variance)
+        lost_kmh = np.diff(equilibrium, axis=-1, prepend=equilibrium[..., :1])
+        spontaneous[1] *= lane_changes.readiness(lost_kmh, policy.reluctance_kmh)
         found = Coefficients(
-            desired_kmh=np.broadcast_to(lanes.curves.desired, crowding.shape),
-            desired_spread_kmh=np.broadcast_to(np.sqrt(lanes.variance), crowding.shape),
+            desired_kmh=np.broadcast_to(diagram.desired, pcu_density.shape),
+            desired_spread_kmh=np.broadcast_to(np.sqrt(lanes.variance), pcu_density.shape),
             equilibrium_kmh=equilibrium,
             spread_kmh=spread,
             encounters_per_h=lane_changes.encounter_rate(density_veh_km, spread),
-            passing=passing,
-            spontaneous_per_h=spontaneous,
-            crowding_cars_km=crowding,
+            passing=(1 - share) * chance,
+            spontaneous_per_h=(1 - share) * (spontaneous + relief) + share * of_trucks,
+            density_pcu_km=pcu_density,
         )
         changes_per_h = found.changes_per_h.sum(axis=0)
     return found
 
 
-def _chances(traffic: Traffic, rules: Rules, crowding: Floats) -> Floats:
-    """p± and 1/T± under one set of rules. Both fall as the lane beside fills up."""
+def _truck_shares(traffic: Traffic, density_veh_km: Floats) -> Floats:
+    """The theory has one kind of vehicle, so each lane keeps the trucks of uniform traffic."""
+    shares = lane_equilibrium(traffic).truck_shares_at(density_veh_km.mean(axis=-1))
+    return np.moveaxis(shares, 0, -1)
+
+
+def _chances(
+    traffic: Traffic,
+    rules: Rules,
+    pcu_density: Floats,
+    diagram: FundamentalDiagram,
+    of_trucks: bool = False,
+) -> Floats:
+    """p±, 1/T± and the relief under one set of rules. All fall as the lane beside fills up."""
     lanes = lanes_of(traffic)
-    filled, load = crowding / shape_for(traffic).jam, crowding / lanes.curves.critical
-    relief_per_h = _relief_per_h(traffic)
-    chances = np.zeros((2, 2, *crowding.shape))
+    filled, load = pcu_density / shape_for(traffic).jam, pcu_density / diagram.critical
+    chances = np.zeros((3, 2, *pcu_density.shape))
     slower, faster = slice(None, -1), slice(1, None)
     ways = (
-        (rules.to_fast, lanes.outward, slower, faster),
-        (rules.to_slow, lanes.inward, faster, slower),
+        (rules.to_fast, lanes.restless_to_fast, slower, faster),
+        (rules.to_slow, lanes.restless_to_slow, faster, slower),
     )
-    for way, (urge, restless, own, other) in enumerate(ways):
-        beside = filled[..., other]
-        alone = lane_changes.change_rate(urge, 0.0, crowding[..., own], beside)
-        relief = relief_per_h * lane_changes.relief_share(load[..., own], load[..., other])
-        passing = urge.passing_probability * lane_changes.gap_chance(urge, beside)
-        chances[:, way, ..., own] = restless[own] * passing, restless[own] * alone + relief
+    for way, (wish, restless, own, other) in enumerate(ways):
+        chance, alone = lane_changes.chances(wish, pcu_density[..., own], filled[..., other])
+        relief = _relief_per_h(traffic) * lane_changes.relief_share(
+            load[..., own], load[..., other]
+        )
+        if not of_trucks:
+            chances[:, way, ..., own] = restless[own] * chance, restless[own] * alone, relief
+        elif not (traffic.trucks.overtaking_ban and own is slower):
+            chances[1:, way, ..., own] = alone, relief
     return chances
+
+
+def _pcu_in_a_jam(traffic: Traffic) -> Floats:
+    share = lane_equilibrium(traffic).truck_share[:, -1]
+    return trucks.pcu_per_vehicle(share, traffic.trucks.car_equivalents)
 
 
 def lane_jams_veh_km(traffic: Traffic) -> Floats:
     """By lane: the density at which uniform traffic stands still."""
-    return shape_for(traffic).jam * (1 - traffic.memory_drop) / lanes_of(traffic).cars
+    return shape_for(traffic).jam * (1 - traffic.memory_drop) / _pcu_in_a_jam(traffic)
 
 
 def jacobian(function: Callable[[Floats], Floats], at: Floats) -> Floats:
@@ -106,10 +145,11 @@ def jacobian(function: Callable[[Floats], Floats], at: Floats) -> Floats:
 
 
 def lane_imbalance(traffic: Traffic, density_veh_km: Floats, changes_per_h: Floats) -> Floats:
-    """Eq. (Dens) at rest: for each line, the log of its crossings one way over the other way."""
-    lanes = lanes_of(traffic)
+    """Equation 33 at rest: for each line, the log of its crossings one way over the other way."""
     # Lanes that nobody leaves are taken as equally full.
-    to_fast, to_slow = density_veh_km * (changes_per_h + TINY * lanes.cars)
+    share = _truck_shares(traffic, density_veh_km)
+    pcu = trucks.pcu_per_vehicle(share, traffic.trucks.car_equivalents)
+    to_fast, to_slow = density_veh_km * (changes_per_h + TINY * pcu)
     # Relief runs one way at a time. The same amount added to both ways smooths that corner over,
     # and leaves the balance where it is.
     both_ways = density_veh_km.mean(axis=-1, keepdims=True) * (_relief_per_h(traffic) / 100)
@@ -168,7 +208,7 @@ def from_neighbours(leaving: Floats) -> Floats:
 
 
 def coupled_speeds_kmh(traffic: Traffic, density_veh_km: Floats) -> Floats:
-    """Eq. (solving) without gradients: those who change lane bring their lane's speed along."""
+    """Equation 45 without gradients: those who change lane bring their lane's speed along."""
     lanes = coefficients(traffic, density_veh_km)
     joining = from_neighbours(density_veh_km * lanes.changes_per_h) / density_veh_km[..., None]
     joining *= traffic.dynamics.relaxation_s / 3600

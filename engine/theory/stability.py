@@ -1,7 +1,7 @@
 """Where uniform traffic breaks into stop-and-go waves in the full model.
 
 One lane is unstable where ρ|Vₑ'| > c. Lanes differ in density and trade vehicles, so for a road
-the growth rates are the eigenvalues of eqs. (Dens) and (Veloc), linearised for all lanes together.
+the growth rates are the eigenvalues of equations 33 and 34, linearised for all lanes together.
 """
 
 from functools import lru_cache
@@ -108,6 +108,6 @@ def _sources(traffic: Traffic, state: Floats) -> Floats:
 
 def _transport(traffic: Traffic, density_veh_km: Floats, speed_kmh: Floats) -> Floats:
     """A: for each lane [[V, ρ], [c²/ρ, V]], with the simulation's bounded sound speed c."""
-    sound_kmh = lanes_sound_kmh(traffic, coefficients(traffic, density_veh_km).crowding_cars_km)
+    sound_kmh = lanes_sound_kmh(traffic, coefficients(traffic, density_veh_km).density_pcu_km)
     blocks = [[speed_kmh, density_veh_km], [sound_kmh**2 / density_veh_km, speed_kmh]]
     return np.block([[block[..., None] * np.eye(traffic.lanes) for block in row] for row in blocks])

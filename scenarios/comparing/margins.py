@@ -10,6 +10,7 @@ from scenarios.schema.display import rounded
 from scenarios.schema.editing import changed, to_draft
 from scenarios.schema.policies import POLICIES, settings_of
 from scenarios.schema.scenario import Scenario
+from scenarios.schema.tuning import MOST_GAP
 from scenarios.timeline.expand import open_capacity_veh_h
 from scenarios.timeline.jobs import job_to_plan
 from scenarios.words import joined
@@ -44,7 +45,10 @@ LANE_CHANGE = Doubt(
 RETURN_GAP = Doubt(
     "the gap that drivers want before they return to the slow lane",
     "gap_slow_side",
-    {"a short gap": lambda own: round(own * 0.75), "a long gap": lambda own: round(own * 1.25)},
+    {
+        "a short gap": lambda own: round(own * 0.75),
+        "a long gap": lambda own: min(round(own * 1.25), MOST_GAP),
+    },
     ("autobahn", "mixed"),
 )
 DOUBTS = (LANE_CHANGE, RETURN_GAP)

@@ -5,7 +5,7 @@ All are in one moving time, that at which a vehicle would pass the job, so none 
 
 from typing import NamedTuple
 
-from engine.jit import entry_kernel, kernel
+from engine.compiling import kernel, maximum, minimum
 from scenarios.results.result import Floats
 
 STEP_MIN = 3
@@ -40,7 +40,7 @@ class Tallies(NamedTuple):
     waited_before: Floats
 
 
-@entry_kernel
+@kernel(entry=True)
 def queue_up(
     entering: Floats,
     capacity_factors: Floats,
@@ -89,16 +89,16 @@ def _serve(
     for step in range(len(works.capacity)):
         coming, most = flow[step] + road.joining[place, step], road.closed_capacity[place, step]
         if is_job:
-            most = min(most, factor * works.capacity[step])
+            most = minimum(most, factor * works.capacity[step])
         free, jammed = road.open_capacity[place, step], road.discharge[place, step]
-        capacity = min(jammed, most) if queue > 1 else min(free, most)
+        capacity = minimum(jammed, most) if queue > 1 else minimum(free, most)
         if is_job and works.divert_share > 0 and queue > works.divert_after_steps * capacity:
-            coming -= min(coming * works.divert_share, works.detour_capacity)
+            coming -= minimum(coming * works.divert_share, works.detour_capacity)
         waiting = queue + coming
-        queue, total = max(waiting - capacity, 0.0), total + coming
+        queue, total = maximum(waiting - capacity, 0.0), total + coming
         held |= queue > _NOBODY_VEH
         arrived[step + 1], left[step + 1] = total, total - queue
-        flow[step] = min(waiting, capacity) * road.staying_share[place, step]
+        flow[step] = minimum(waiting, capacity) * road.staying_share[place, step]
     return held
 
 

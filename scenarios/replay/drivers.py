@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from engine.arrays import Floats, Mask
-from engine.model.curve import Curve
+from engine.model.fundamental_diagram import DiagramParameters
 from scenarios.errors import InputError
 from scenarios.replay.corridor import SLOT_MIN, Corridor, filled, weighted_mean
 from scenarios.replay.fit import fit_curve
@@ -64,13 +64,16 @@ def _allowed(numbers: dict[str, float]) -> Settings:
     return {path: allowed(path, value) for path, value in numbers.items()}
 
 
-def _fitted_curve(corridor: Corridor) -> Curve:
+def _fitted_curve(corridor: Corridor) -> DiagramParameters:
     trusted = corridor.only(corridor.is_counting)
     flow, speed = (trusted.flow_veh_h / trusted.lanes).ravel(), trusted.speed_kmh.ravel()
     points = {"flow_veh_h": flow, "speed_kmh": speed, "density_veh_km": flow / speed}
     with contextlib.suppress(InputError):  # too few readings
-        return fit_curve(pd.DataFrame({"time": pd.NaT, "lane": 0, **points})).curve or Curve()
-    return Curve()
+        return (
+            fit_curve(pd.DataFrame({"time": pd.NaT, "lane": 0, **points})).curve
+            or DiagramParameters()
+        )
+    return DiagramParameters()
 
 
 def _lane_speeds_kmh(corridor: Corridor) -> Floats:

@@ -7,7 +7,11 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from engine.arrays import Floats
-from engine.model.curve import Curve, capacity_point, equilibrium_speed_kmh
+from engine.model.fundamental_diagram import (
+    DiagramParameters,
+    capacity_point,
+    equilibrium_speed_kmh,
+)
 from scenarios.errors import InputError
 from scenarios.words import counted
 
@@ -27,7 +31,7 @@ _MIN_CONGESTED_POINTS = 20
 @dataclass(frozen=True)
 class CurveFit:
     free_speed_kmh: float  # the curve's desired speed
-    curve: Curve | None  # None if the data never reach congestion
+    curve: DiagramParameters | None  # None if the data never reach congestion
     capacity_veh_h: float | None
     rms_kmh: float
     holdout_rms_kmh: float  # of a second fit, on the points that it did not see
@@ -62,7 +66,7 @@ def fit_curve(points: pd.DataFrame) -> CurveFit:
     )
 
 
-def _speed_kmh(density: Floats, free_kmh: float, curve: Curve | None) -> Floats:
+def _speed_kmh(density: Floats, free_kmh: float, curve: DiagramParameters | None) -> Floats:
     if curve is None:
         return np.full(np.shape(density), free_kmh)
     return equilibrium_speed_kmh(density, free_kmh, curve)
@@ -97,11 +101,11 @@ def _reaches_congestion(density: Floats, speed: Floats) -> bool:
     return congested >= needed
 
 
-def _fit_free_speed(points: pd.DataFrame) -> tuple[float, Curve | None]:
+def _fit_free_speed(points: pd.DataFrame) -> tuple[float, DiagramParameters | None]:
     return _light_traffic_kmh(*_density_and_speed(points)), None
 
 
-def _fit_all_branches(points: pd.DataFrame) -> tuple[float, Curve | None]:
+def _fit_all_branches(points: pd.DataFrame) -> tuple[float, DiagramParameters | None]:
     """Fit the median of each band of density, so that quiet nights do not outvote the jams."""
     density, speed = _density_and_speed(points)
     high_flow = _high_flow_veh_h(points)
@@ -110,7 +114,7 @@ def _fit_all_branches(points: pd.DataFrame) -> tuple[float, Curve | None]:
     weights = np.sqrt(np.minimum(bands.size().to_numpy() / _FULL_WEIGHT_POINTS, 1))
 
     def misses_kmh(values: Floats) -> Floats:
-        desired_kmh, curve = values[0], Curve(*values[1:])
+        desired_kmh, curve = values[0], DiagramParameters(*values[1:])
         fitted = equilibrium_speed_kmh(middle_density, desired_kmh, curve)
         # Near capacity the medians mix flowing and broken-down traffic and so lie too low, yet
         # the highest flows did pass. Each percent that capacity falls short counts as 3 km/h.
@@ -121,7 +125,7 @@ def _fit_all_branches(points: pd.DataFrame) -> tuple[float, Curve | None]:
     attempts = [
         least_squares(
             misses_kmh,
-            (free_kmh, *Curve(transition=transition)),
+            (free_kmh, *DiagramParameters(transition=transition)),
             bounds=(_LOWEST, _HIGHEST),
             x_scale=np.subtract(_HIGHEST, _LOWEST),
             loss="soft_l1",
@@ -130,7 +134,7 @@ def _fit_all_branches(points: pd.DataFrame) -> tuple[float, Curve | None]:
         for transition in (0.12, 0.2, 0.3, 0.45)  # the step in the curve makes local minima
     ]
     desired_kmh, *shape = min(attempts, key=lambda attempt: attempt.cost).x.tolist()
-    return desired_kmh, Curve(*shape)
+    return desired_kmh, DiagramParameters(*shape)
 
 
 def _holdout(time: pd.Series) -> tuple[np.ndarray, str]:

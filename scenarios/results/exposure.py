@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.inputs import Traffic
-from engine.model.lanes import truck_shares
 from engine.solver.equilibrium import lane_equilibrium
 from engine.solver.probes import road_speed_kmh
 from scenarios.results.queues import QUEUE_KMH, QUEUE_SHARE_OF_LIMIT
@@ -148,28 +147,31 @@ def _forced_changes(
     result: Result, scenario: Scenario, places: dict[Merge, Mask]
 ) -> tuple[float, float]:
     """By all and by trucks: the lines that those who come in a lane that ends have to cross."""
-    share, changes, by_trucks = scenario.road.truck_share, 0.0, 0.0
+    changes = np.zeros(2)
     for merge, during in places.items():
-        traffic = traffic_of(scenario)._replace(lanes=merge.lanes)
-        arriving = _arriving_veh(result, traffic, merge, during)
-        trucks = arriving * truck_shares(traffic)
-        trucks = np.minimum(trucks * share * arriving.sum() / (trucks.sum() or 1), arriving)
+        arriving = _arriving_veh(
+            result, traffic_of(scenario)._replace(lanes=merge.lanes), merge, during
+        )
         for lane in merge.ending:
-            lines = abs(merge.nearest_open(lane) - lane)
-            changes += lines * arriving[lane]
-            by_trucks += lines * trucks[lane]
-    return float(changes), float(by_trucks)
+            changes += abs(merge.nearest_open(lane) - lane) * arriving[:, lane]
+    return float(changes[0]), float(changes[1])
 
 
 def _arriving_veh(result: Result, traffic: Traffic, merge: Merge, during: Mask) -> Floats:
-    """By lane, before anyone merges. Where the road is too short to show it, as on an open road."""
+    """All vehicles and the trucks by lane, before anyone merges.
+
+    Where the road is too short to show it, or an older result lacks its trucks, as on an open road.
+    """
     cell = _cells_before(result, merge, _UNWARNED_KM).start
-    passed_veh = result.passed_veh[during, : merge.lanes, cell].astype(float)
-    if merge.km - result.position_km[cell] > APPROACH_KM:
-        return passed_veh.sum(axis=0)
+    there = during, slice(merge.lanes), cell
+    passed_veh = result.passed_veh[there].astype(float)
     usual, vehicles = lane_equilibrium(traffic), passed_veh.sum(axis=1)
-    flow_veh_h = np.minimum(vehicles * 60 / result.series.step_min, usual.capacity_veh_h)
-    return np.asarray(usual.shares_at(usual.density_carrying(flow_veh_h))) @ vehicles
+    density = usual.density_carrying(vehicles * 60 / result.series.step_min)
+    if merge.km - result.position_km[cell] <= APPROACH_KM:
+        passed_veh = (usual.shares_at(density) * vehicles).T
+    elif result.truck_passed_veh is not None:
+        return np.array([passed_veh, result.truck_passed_veh[there]]).sum(axis=1)
+    return np.array([passed_veh, passed_veh * usual.truck_flow_shares_at(density).T]).sum(axis=1)
 
 
 def _speed_gap_kmh(result: Result, places: dict[Merge, Mask]) -> float | None:

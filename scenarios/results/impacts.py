@@ -15,9 +15,10 @@ from scenarios.results.trips import Trips, find_trips
 from scenarios.schema.scenario import Scenario
 from scenarios.timeline import detours
 from scenarios.timeline.expand import Expansion
-from scenarios.timeline.profiles import values_at
 
 Progress = Callable[[float], None]
+
+_LEAST_DELAY_VEH_H = 1.0  # any less says nothing about who bears it
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,12 @@ class Impacts:
 
     @property
     def truck_delay_veh_h(self) -> float:
-        return self.delay_veh_h * self.truck_share
+        """The time that trucks lose, which is a part of the delay."""
+        spent_veh_h, usual_veh_h = (
+            run.solution.trucks.hours.sum() + diverted.truck_veh_h
+            for run, diverted in ((self.actual, self.diverted), (self.usual, self.diverted_anyway))
+        )
+        return float(np.clip(spent_veh_h - usual_veh_h, 0, self.delay_veh_h))
 
     @property
     def max_queue_km(self) -> float:
@@ -103,13 +109,10 @@ class Impacts:
 
     @cached_property
     def truck_share(self) -> float:
-        """Among those who are delayed: each hour's trucks count by the time lost in that hour."""
-        profile, solution = self.plain.demand.truck_share_profile, self.actual.solution
-        lost_veh_h = (solution.hours - self.usual.solution.hours)[1:].clip(0)
-        if not (profile and lost_veh_h.any()):
+        """Among those who are delayed."""
+        if self.delay_veh_h < _LEAST_DELAY_VEH_H:
             return self.plain.road.truck_share
-        shares = values_at(profile, (solution.time_min[1:] + solution.time_min[:-1]) / 2)
-        return float(np.average(shares, weights=lost_veh_h))
+        return self.truck_delay_veh_h / self.delay_veh_h
 
     @property
     def detour_co2_kg(self) -> float:
@@ -131,4 +134,4 @@ class Impacts:
 
 
 def _total_time_veh_h(run: Run, diverted: Diverted) -> float:
-    return float(run.solution.hours.sum() + diverted.extra_veh_h + diverted.rest.veh_h)
+    return float(run.solution.vehicles.hours.sum() + diverted.veh_h)

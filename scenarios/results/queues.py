@@ -38,7 +38,7 @@ def find_queue(run: Run, usual: Run) -> Queue:
 
     approach = simulate_approach(problem, run.solution)
     overflow_veh, usual_kmh = approach.waiting_veh, None
-    if usual is not run and usual.solution.waiting_veh[:, 0].max() >= 1:
+    if usual is not run and usual.solution.vehicles.waiting_veh[:, 0].max() >= 1:
         anyway = approach_of_length(usual.problem, usual.solution, approach.length_km)
         cells = np.linspace(-approach.length_km, 0, approach.speed_kmh.shape[1], endpoint=False)
         same = ((1 + cells / anyway.length_km) * anyway.speed_kmh.shape[1]).astype(int)
@@ -104,7 +104,7 @@ def discharge_veh_h(run: Run, periods: list[Closure]) -> float | None:
     )
     stands = queueing(run)[:, near % problem.cells if problem.ring else near[near >= 0]].any(axis=1)
     inside = [closure.from_km <= ramp.from_km < closure.to_km for ramp in problem.on_ramps]
-    stands |= (solution.waiting_veh[:, [near[0] < 0, *inside]] >= 1).any(axis=1)
+    stands |= (solution.vehicles.waiting_veh[:, [near[0] < 0, *inside]] >= 1).any(axis=1)
     throughout = np.zeros(len(time_min) - 1, bool)
     for period in periods:
         during = stands & (time_min >= period.from_min) & (time_min <= period.to_min)

@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Field, Floats, Mask
 from engine.inputs import Problem
-from engine.model.lanes import lanes_of
+from engine.solver.equilibrium import lane_equilibrium
 from engine.solver.probes import survey
 from engine.solver.run import Solution, simulate
 from scenarios.results import emissions
+from scenarios.results.result import TRUCK_FIELDS, VEHICLE_FIELDS
 from scenarios.timeline.detours import Bypass
 
 
@@ -31,19 +33,20 @@ class Run:
     ) -> "Run":
         solution, cell_km = simulate(problem, progress), problem.cell_km
         seen = survey(solution, emissions.G_H_BY_SPEED)
-        waiting_g_h = solution.waiting_veh.sum(axis=1) * emissions.WAITING_G_H
+        waiting_g_h = solution.vehicles.waiting_veh.sum(axis=1) * emissions.WAITING_G_H
         driven_km, co2_g_h = seen.passed_veh * cell_km, seen.rate_per_km * cell_km + waiting_g_h
         return cls(problem, solution, seen.speed_kmh, seen.occupied, driven_km, co2_g_h, bypass)
 
     def without_lanes(self) -> "Run":
         """The fields by lane are most of a run's memory, and only pictures need them."""
         none = np.empty((0, 0, 0), np.float32)
-        solution = replace(self.solution, density_veh_km=none, speed_kmh=none, passed_veh=none)
-        return replace(self, solution=solution)
+        by_lane: dict[str, Any] = dict.fromkeys((*VEHICLE_FIELDS, *TRUCK_FIELDS), none)
+        return replace(self, solution=replace(self.solution, **by_lane))
 
     @cached_property
     def free_kmh(self) -> float:
-        return float(lanes_of(self.problem.traffic).curves.desired.min())
+        """Of the slowest lane in light traffic, with its trucks."""
+        return float(lane_equilibrium(self.problem.traffic).speed_kmh[:, 0].min())
 
     @property
     def co2_kg(self) -> float:
@@ -52,7 +55,9 @@ class Run:
 
 def extra_waiting_veh(run: Run, usual: Run) -> Floats:
     """[time, queue]: those who wait at the entry and on each ramp, beyond the usual ones."""
-    waiting = run.solution.waiting_veh - (0 if usual is run else usual.solution.waiting_veh)
+    waiting = run.solution.vehicles.waiting_veh - (
+        0 if usual is run else usual.solution.vehicles.waiting_veh
+    )
     return np.where(waiting >= 1, waiting, 0)
 
 

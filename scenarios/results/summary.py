@@ -53,16 +53,17 @@ def _summary(scenario: Scenario, impacts: Impacts, jobs: tuple[JobImpacts, ...])
     narrowest = min(part.lanes for part in scenario.cross_sections)
     return Summary(
         vehicles=Vehicles(
-            initial=solution.initial_veh,
-            arrived=solution.arrived_veh,
-            left=solution.left_veh,
-            on_road=solution.on_road_veh,
-            waiting=solution.waiting_veh[-1].sum(),
+            initial=solution.vehicles.initial_veh,
+            arrived=solution.vehicles.arrived_veh,
+            left=solution.vehicles.left_veh,
+            on_road=solution.vehicles.on_road_veh,
+            waiting=solution.vehicles.waiting_veh[-1].sum(),
         ),
         diverted_veh=impacts.diverted.vehicles,
         detour_veh_h=impacts.diverted.extra_veh_h - impacts.diverted_anyway.extra_veh_h,
         detour_fuel_l=impacts.detour_co2_kg / CO2_KG_PER_LITRE,
-        ramp_wait_veh_h=np.trapezoid(solution.waiting_veh[:, 1:].sum(axis=1), time_min) / 60,
+        ramp_wait_veh_h=np.trapezoid(solution.vehicles.waiting_veh[:, 1:].sum(axis=1), time_min)
+        / 60,
         saved_veh_h=max(-impacts.lost_veh_h, 0.0) if is_metered else 0.0,
         total_time_veh_h=impacts.total_time_veh_h,
         delay_veh_h=impacts.delay_veh_h,

@@ -49,7 +49,7 @@ def find_trips(run: Run, usual: Run) -> Trips:
 
 
 def _from_the_start(run: Run, usual: Run, departure_min: Floats) -> Floats:
-    entered = np.cumsum(run.solution.entered_veh)
+    entered = np.cumsum(run.solution.vehicles.entered_veh)
     return _trips_min(run, usual, departure_min, entered, queue=0, cell=0)
 
 
@@ -63,7 +63,7 @@ def _worst_from_ramp_min(run: Run, usual: Run, number: int) -> float:
     cell = run.problem.cells_between(ramp.from_km, ramp.to_km).stop - 1
 
     def trips_min(one: Run) -> Floats:
-        entered = np.maximum.accumulate(arrived - one.solution.waiting_veh[:, 1 + number])
+        entered = np.maximum.accumulate(arrived - one.solution.vehicles.waiting_veh[:, 1 + number])
         return _trips_min(one, usual, time_min, entered, 1 + number, cell)
 
     delay_min = trips_min(run) - trips_min(usual)
@@ -76,7 +76,7 @@ def _trips_min(
     """From a queue to the road's end. What is left when the run ends goes at the usual speed."""
     time_min = run.solution.time_min
     # First come, first served: one enters once all who were waiting have entered.
-    ahead = np.interp(departure_min, time_min, run.solution.waiting_veh[:, queue])
+    ahead = np.interp(departure_min, time_min, run.solution.vehicles.waiting_veh[:, queue])
     turn = np.interp(
         np.interp(departure_min, time_min, entered) + ahead - _ROUNDING_VEH, entered, time_min
     )

@@ -82,7 +82,9 @@ def _about_what_stands_together(problem: Problem) -> Iterator[str]:
 
 
 def queues_anyway(run: Run, usual: Run) -> bool:
-    return usual is not run and bool(queueing(usual).any() or usual.solution.waiting_veh.max() >= 1)
+    return usual is not run and bool(
+        queueing(usual).any() or usual.solution.vehicles.waiting_veh.max() >= 1
+    )
 
 
 def about_the_queue(

@@ -4,39 +4,48 @@ from functools import lru_cache
 from typing import Any
 
 from engine.inputs import Policy, Rules, Speeds
-from engine.model.lane_changes import Urge
+from engine.model.lane_changes import LaneChangeParameters
 from scenarios.schema import tuning
 
 _SPARMANN_JAM_VEH_KM = 160
 
 
-def _sparmann(beta_per_min: float) -> Urge:
+def _sparmann(beta_per_min: float) -> LaneChangeParameters:
     """β ρ (ρmax − ρ'), written as the general rate."""
-    return Urge(crowding_km_h=beta_per_min * 60 * _SPARMANN_JAM_VEH_KM, gap_exponent=1)
+    return LaneChangeParameters(
+        crowding_km_h=beta_per_min * 60 * _SPARMANN_JAM_VEH_KM, gap_exponent=1
+    )
+
+
+def _rules(to_fast: tuple, to_slow: tuple, pass_on_slow_side: bool = True) -> Rules:
+    """Each way is (p, g, b, n): passing, spontaneous changes, crowding, and the gap wanted."""
+    return Rules(LaneChangeParameters(*to_fast), LaneChangeParameters(*to_slow), pass_on_slow_side)
 
 
 _PAPER = Rules(_sparmann(0.176e-3), _sparmann(0.056e-3))
-_AMERICAN = Rules(Urge(0.6, 8, 0, 6), Urge(0.32, 12, 0, 6))
-_KEEP_RIGHT = Rules(Urge(0.28, 0.6, 0, 3), Urge(0, 18.5, 0, 12), pass_on_slow_side=False)
-_STAY = Rules(Urge(), Urge())
+_AMERICAN = _rules((0.6, 8, 0, 6), (0.32, 12, 0, 6))
+_AMERICAN_TRUCKS = _rules((0, 18, 0, 6), (0, 60, 0, 6))
+_STAY = _rules((), ())
 _LANE_CHANGE_S = 3.0
 _AUTOBAHN = Policy(
-    speeds=Speeds(109, 171, 8.6, 24, follow_limit=False),
-    light=_KEEP_RIGHT,
-    dense=Rules(Urge(0.3, 10, 0, 6), Urge(0.3, 10, 0, 6)),
+    speeds=Speeds(111.6, 169.2, 8.6, 24, follow_limit=False, bulge=0.056),
+    light=_rules((0.463, 0.6, 0, 4), (0, 35, 0, 15), pass_on_slow_side=False),
+    dense=_rules((0.3, 10, 0, 6), (0.3, 10, 0, 6)),
+    trucks=_rules((0, 0.6, 0.202, 3), (0, 80, 0, 12)),
     switch_veh_km=35,
-    middle_lane_restlessness=0.62,
-    truck_odds_per_lane=0.07,
+    middle_lane_restlessness=(0.445, 0.602),
+    reluctance_kmh=41.7,
     lane_change_s=_LANE_CHANGE_S,
 )
 
 POLICIES = {
-    "paper": Policy(Speeds(110, 110, 12, 12), _PAPER, _PAPER, measured=False),
+    "paper": Policy(Speeds(110, 110, 12, 12), _PAPER, _PAPER, _AMERICAN_TRUCKS, measured=False),
     "american": Policy(
         speeds=Speeds(111, 128, 9, 9),
         light=_AMERICAN,
         dense=_AMERICAN,
-        middle_lane_restlessness=0.65,
+        trucks=_AMERICAN_TRUCKS,
+        middle_lane_restlessness=(0.65, 0.65),
         lane_change_s=_LANE_CHANGE_S,
     ),
     "autobahn": _AUTOBAHN,
@@ -45,7 +54,9 @@ POLICIES = {
         dense=_AMERICAN._replace(to_slow=_AMERICAN.to_slow._replace(passing_probability=0.12)),
         switch_veh_km=20,
     ),
-    "stay-in-lane": Policy(Speeds(112, 112, 9, 9), _STAY, _STAY, lane_change_s=_LANE_CHANGE_S),
+    "stay-in-lane": Policy(
+        Speeds(112, 112, 9, 9), _STAY, _STAY, _STAY, lane_change_s=_LANE_CHANGE_S
+    ),
 }
 # With two lanes, the fast lane also takes the drivers of a middle one.
 _FAST_OF_TWO_LANES_KMH = {"american": 120, "autobahn": 130, "mixed": 130}

@@ -2,6 +2,8 @@
 
 from scenarios.schema.table import Table, number, option
 
+MOST_GAP = 20
+
 _PASSING = "The chance that a driver who catches up with a slower one passes at once on this side."
 _DRIFT = "Changes per vehicle and hour with nobody to pass, on an empty road."
 _GAP = "The higher, the more room drivers want in the other lane before they change."
@@ -25,8 +27,8 @@ class Rules(Table):
     pass_slow_side: float | None = number("Passing on the slow side, p⁻", 0, 1, None, _PASSING)
     drift_fast_per_h: float | None = number("Drift to the fast side, 1/T⁺", 0, 200, None, _DRIFT)
     return_slow_per_h: float | None = number("Return to the slow side, 1/T⁻", 0, 200, None, _DRIFT)
-    gap_fast_side: int | None = number("Gap wanted to move out", 1, 15, None, _GAP)
-    gap_slow_side: int | None = number("Gap wanted to return", 1, 15, None, _GAP)
+    gap_fast_side: int | None = number("Gap wanted to move out", 1, MOST_GAP, None, _GAP)
+    gap_slow_side: int | None = number("Gap wanted to return", 1, MOST_GAP, None, _GAP)
     may_outrun_fast_lane: bool | None = option("Slow lane may outrun the fast lane", None)
     lane_change_s: float | None = number(
         "A lane change takes",

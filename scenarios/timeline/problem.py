@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine import inputs
-from engine.model.curve import Curve
+from engine.model.fundamental_diagram import DiagramParameters
 from engine.solver.equilibrium import lane_equilibrium
 from scenarios.schema.capacity import capacity_veh_h, speed_limit_kmh
 from scenarios.schema.policies import edited_policy
@@ -40,7 +40,9 @@ def traffic_of(scenario: Scenario) -> inputs.Traffic:
     traffic = inputs.Traffic(
         lanes=road.lanes,
         policy=policy,
-        curve=Curve(parameters.headway_s, parameters.jam_density_veh_km, parameters.transition),
+        diagram=DiagramParameters(
+            parameters.headway_s, parameters.jam_density_veh_km, parameters.transition
+        ),
         dynamics=dynamics,
         trucks=inputs.Trucks(
             road.truck_share,
@@ -164,6 +166,6 @@ def _with_capacity(traffic: inputs.Traffic, wanted_veh_h: float) -> inputs.Traff
         excess = lane_equilibrium(traffic).capacity_veh_h / wanted_veh_h
         if abs(excess - 1) < 2e-4:
             break
-        headway_s = max(traffic.curve.headway_s * excess**power, _SHORTEST_HEADWAY_S)
-        traffic = traffic._replace(curve=traffic.curve._replace(headway_s=headway_s))
+        headway_s = max(traffic.diagram.headway_s * excess**power, _SHORTEST_HEADWAY_S)
+        traffic = traffic._replace(diagram=traffic.diagram._replace(headway_s=headway_s))
     return traffic

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from engine.inputs import Closure, Model, OffRamp, OnRamp, Problem, Traffic, Trucks
-from engine.model.curve import Curve
+from engine.model.fundamental_diagram import DiagramParameters
 from engine.solver.loop import advance
 from engine.solver.run import simulate
 from engine.theory.stability import BUMP_VEH_KM, simulated_wave_size, unstable_band_veh_km
@@ -31,7 +31,7 @@ def test_letting_steady_road_rest_changes_nothing_but_the_work(model):
     )
     assert skipped.cell_updates < 0.8 * whole.cell_updates
     assert np.abs(skipped.density_veh_km - whole.density_veh_km).max() < 0.1
-    assert skipped.hours.sum() == approx(whole.hours.sum(), rel=1e-4)
+    assert skipped.vehicles.hours.sum() == approx(whole.vehicles.hours.sum(), rel=1e-4)
     assert skipped.chosen_changes == approx(whole.chosen_changes, rel=1e-3)
 
 
@@ -75,7 +75,7 @@ def test_a_ring_has_no_seam(model):
     assert at_seam == approx(np.roll(middle, 70, axis=1), abs=0.05)
 
 
-@pytest.mark.parametrize("curve", [Curve(), Curve(1.2, 88, 0.25)])
+@pytest.mark.parametrize("curve", [DiagramParameters(), DiagramParameters(1.2, 88, 0.25)])
 @pytest.mark.parametrize("policy", ["american", "autobahn"])
 def test_the_full_models_scheme_makes_no_waves_of_its_own_in_light_traffic(curve, policy):
     traffic = Traffic(2, POLICIES[policy], curve, usual_dynamics(Model.FULL, POLICIES[policy]))

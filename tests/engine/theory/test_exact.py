@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.inputs import Dynamics, Model, Problem, Traffic
-from engine.model.curve import capacity_point
+from engine.model.fundamental_diagram import capacity_point
 from engine.solver.run import simulate
 from engine.theory import exact
 from scenarios.schema.policies import POLICIES
@@ -42,7 +42,9 @@ def test_a_weak_front_has_the_tanh_shape_of_burgers_own_equation():
 
 def test_a_queue_in_the_ideal_fluid_discharges_at_capacity():
     at_the_stop_line = exact.fan_density_veh_km(ONE_LANE, 150, 0, 0.0, 1)
-    assert at_the_stop_line == pytest.approx(capacity_point(110, ONE_LANE.curve, False)[0], abs=0.1)
+    assert at_the_stop_line == pytest.approx(
+        capacity_point(110, ONE_LANE.diagram, False)[0], abs=0.1
+    )
 
 
 @pytest.mark.parametrize(("upstream", "downstream"), [(10, 30), (10, 140)])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.inputs import Traffic, Trucks
-from engine.model.curve import Curve, equilibrium_speed_kmh
-from engine.model.lane_changes import Urge
+from engine.model.fundamental_diagram import DiagramParameters, equilibrium_speed_kmh
+from engine.model.lane_changes import LaneChangeParameters
 from engine.solver.equilibrium import lane_equilibrium
 from engine.theory.kinetic import speed_distributions
 from engine.theory.macroscopic import (
@@ -101,7 +101,7 @@ def test_a_finer_grid_changes_the_spread_at_second_order():
 
 @pytest.mark.parametrize("density", [5, 18, 40, 150])
 def test_one_lane_drives_at_the_speed_of_the_equilibrium_curve(density):
-    expected = equilibrium_speed_kmh(density, 110, ONE_LANE.curve, measured=False)
+    expected = equilibrium_speed_kmh(density, 110, ONE_LANE.diagram, measured=False)
     assert speed_distributions(ONE_LANE, density).mean_speed_kmh == pytest.approx(
         expected, rel=1e-4
     )
@@ -115,12 +115,14 @@ def test_on_an_empty_road_everyone_drives_as_they_wish():
 
 def test_lane_changes_leave_each_lane_its_own_desired_speeds():
     found = speed_distributions(Traffic(2, POLICIES["autobahn"]), 8)
-    assert found.desired_kmh == pytest.approx([109, 171], rel=1e-4)
+    assert found.desired_kmh == pytest.approx(POLICIES["autobahn"].speeds[:2], rel=1e-4)
     assert found.desired_spread_kmh == pytest.approx([8.6, 24], rel=1e-3)
 
 
-def test_changing_between_equal_lanes_changes_nothing():
-    rules = POLICIES["paper"].light._replace(to_fast=Urge(0.4, 50), to_slow=Urge(0.4, 50))
+def test_drifting_between_equal_lanes_changes_nothing():
+    rules = POLICIES["paper"].light._replace(
+        to_fast=LaneChangeParameters(0, 50), to_slow=LaneChangeParameters(0, 50)
+    )
     found = speed_distributions(
         Traffic(2, POLICIES["paper"]._replace(light=rules, dense=rules)), 15
     )
@@ -174,7 +176,9 @@ def test_the_gaussian_stands_for_the_state_that_the_simulation_starts_from(polic
 
 
 def test_lanes_find_a_balance_all_through_a_sudden_switch_of_rules():
-    traffic = Traffic(5, POLICIES["autobahn"], Curve(1.08, 184, 0.32), trucks=Trucks(0.265))
+    traffic = Traffic(
+        5, POLICIES["autobahn"], DiagramParameters(1.08, 184, 0.32), trucks=Trucks(0.265)
+    )
     density = balanced_densities_veh_km(traffic, np.arange(29, 31, 0.02))
     to_fast, to_slow = density * coefficients(traffic, density).changes_per_h
     assert to_fast[:, :-1] == pytest.approx(to_slow[:, 1:])
@@ -187,6 +191,6 @@ def test_an_empty_or_full_road_has_no_speed_distribution(density):
 
 
 def test_drivers_who_never_return_leave_the_slow_lane_empty():
-    rules = POLICIES["autobahn"].light._replace(to_slow=Urge())
+    rules = POLICIES["autobahn"].light._replace(to_slow=LaneChangeParameters())
     with pytest.raises(NoSteadyStateError, match="a lane empties"):
         speed_distributions(Traffic(2, POLICIES["paper"]._replace(light=rules, dense=rules)), 10)

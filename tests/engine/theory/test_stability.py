@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.inputs import Dynamics, Model, Problem, Traffic
-from engine.model.curve import equilibrium_speed_kmh
+from engine.model.fundamental_diagram import equilibrium_speed_kmh
 from engine.solver.run import simulate
 from engine.theory.stability import (
     BUMP_VEH_KM,
@@ -27,7 +27,7 @@ def as_shipped(lanes, name):
 def lag_kmh(density_veh_km):
     """ρ|Vₑ'|: by how much a long wave falls behind the vehicles."""
     below, above = (
-        equilibrium_speed_kmh(density_veh_km + step, 110, ONE_LANE.curve, False)
+        equilibrium_speed_kmh(density_veh_km + step, 110, ONE_LANE.diagram, False)
         for step in (-1e-4, 1e-4)
     )
     return density_veh_km * (below - above) / 2e-4

@@ -2,13 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.model.curve import Curve, capacity_point, equilibrium_speed_kmh
+from engine.model.fundamental_diagram import (
+    DiagramParameters,
+    capacity_point,
+    equilibrium_speed_kmh,
+)
 from scenarios.errors import AmbiguousInputError, InputError
 from scenarios.replay.fit import fit_curve
 from scenarios.replay.points import read_detector
 from scenarios.traffic import DetectorOptions
 
-TRUE_CURVE = Curve(headway_s=1.5, jam_veh_km=140, transition=0.36)
+TRUE_CURVE = DiagramParameters(headway_s=1.5, jam_veh_km=140, transition=0.36)
 NOISE_KMH = 2.0
 
 

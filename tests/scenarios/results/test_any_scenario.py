@@ -4,11 +4,15 @@ import numpy as np
 from hypothesis import example, given, settings
 
 from engine.arrays import TRACE
+from engine.solver.run import simulate
 from scenarios.results.headline import headline
 from scenarios.results.running import run
 from scenarios.schema.checking import check_scenario
 from scenarios.schema.display import Display
-from tests.roads import unaccounted
+from scenarios.timeline.calendar import Period
+from scenarios.timeline.expand import expand
+from scenarios.timeline.jobs import run_min
+from tests.roads import unaccounted, unaccounted_for
 from tests.strategies import scenarios
 
 # A queue grows into lanes that are all but empty, where diffusion could take what is not there.
@@ -51,3 +55,17 @@ def test_any_valid_scenario_stays_within_bounds_and_conserves_vehicles(scenario)
     assert np.isclose(stored, result.summary.vehicles.on_road, rtol=1e-5, atol=traces)
     assert json.dumps(result.summary.model_dump(), allow_nan=False)
     assert headline(result, Display()).endswith(".")
+
+
+@given(scenarios())
+@settings(max_examples=100)
+def test_any_valid_scenario_conserves_its_trucks(scenario):
+    problem = expand(scenario, Period(0, min(run_min(scenario), 120))).problem
+    solution = simulate(problem)
+    assert unaccounted_for(solution.trucks) < 1e-8
+    trucks, passed = solution.truck_density_veh_km, solution.truck_passed_veh
+    assert ((trucks >= 0) & (trucks <= solution.density_veh_km)).all()
+    assert ((passed >= 0) & (passed <= solution.passed_veh)).all()
+    # These fields are clipped to their bounds, so this fails if the state itself had left them.
+    stored = trucks[-1].sum(dtype=float) * problem.cell_km
+    assert np.isclose(stored, solution.trucks.on_road_veh, rtol=1e-4, atol=1e-3)

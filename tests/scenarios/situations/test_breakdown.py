@@ -51,9 +51,13 @@ def test_stop_and_go_waves_on_the_ring_run_upstream_as_measured(cell_m):
 @pytest.mark.parametrize("policy", MEASURED)
 @pytest.mark.parametrize(("lanes", "truck_share"), [(2, 0), (2, 0.14), (3, 0.12), (4, 0)])
 def test_traffic_at_capacity_is_fast(policy, lanes, truck_share):
+    """As measured on roads whose trucks keep right. Where all stay in lane, trucks set the pace."""
+    least_kmh = (
+        83 if policy == "stay-in-lane" and truck_share else 87
+    )  # 83: the A5's slowest trucks
     scenario = changed(road(0, lanes, policy=policy), {"road.truck_share": truck_share})
     table = lane_equilibrium(traffic_of(scenario))
-    assert 87 <= table.capacity_veh_h / lanes / table.density_carrying(np.inf) <= 105
+    assert least_kmh <= table.capacity_veh_h / lanes / table.density_carrying(np.inf) <= 105
 
 
 def test_lane_changes_cost_the_capacity_that_they_take_up():

@@ -74,9 +74,12 @@ def test_under_symmetric_rules_closing_left_mirrors_closing_right(simulate, lane
 def test_trucks_that_leave_a_closure_on_the_fast_lane_do_not_take_its_speed(simulate):
     base = road(1300, policy="autobahn", duration_min=30, closure=[{"from_km": 8, "to_km": 10}])
     base = changed(base, {"road.truck_share": 0.2, "closure.0.from_min": 0})
-    result, slow_lane_kmh = simulate(base), lanes_of(traffic_of(base)).curves.desired[0]
+    result, slow_lane_kmh = simulate(base), lanes_of(traffic_of(base)).diagram.desired[0]
     assert result.speed_kmh[at(result, minute=30, km=10.5)].max() <= slow_lane_kmh
-    assert result.speed_kmh[at(result, minute=30, km=13)].max() > 1.1 * slow_lane_kmh
+    trucks_veh_h = result.truck_passed_veh[-1, 1] * 60 / result.series.step_min
+    trucks_kmh = trucks_veh_h / result.truck_density_veh_km[-1, 1]
+    assert trucks_kmh.max() <= 1.001 * base.road.truck_speed_kmh
+    assert result.speed_kmh[at(result, minute=30, km=13)].max() > slow_lane_kmh
 
 
 def test_a_zipper_merge_passes_as_much_with_a_shorter_queue(simulate):

@@ -139,7 +139,7 @@ def test_halving_the_cells_changes_nothing(layout):
 def test_letting_steady_road_rest_changes_nothing(layout):
     problem = expand(loaded(layout, (0, 0.5), (10, 1.3), (40, 0.4), (70, 0.9))).problem
     rested, whole = (simulate(problem, skip_steady=skip) for skip in (True, False))
-    assert rested.hours.sum() == approx(whole.hours.sum(), rel=0.005)
+    assert rested.vehicles.hours.sum() == approx(whole.vehicles.hours.sum(), rel=0.005)
 
 
 @few

@@ -76,4 +76,10 @@ def test_each_hours_capacity_and_cost_follow_that_hours_trucks():
 
     only_at_night = {"closure.0.to_min": 30, "demand.profile": [[0, 1300], [40, 300]]}
     summary = run(changed(result.scenario, only_at_night)).summary
-    assert summary.cost == approx(summary.delay_veh_h * (17.44 + 30.77) / 2, rel=0.01)
+    # Trucks lose a little less than cars, as they drive slowly anyway.
+    trucks_veh_h, cars_veh_h = (
+        summary.truck_delay_veh_h,
+        summary.delay_veh_h - summary.truck_delay_veh_h,
+    )
+    assert 0.8 * cars_veh_h < trucks_veh_h < cars_veh_h
+    assert summary.cost == approx(17.44 * cars_veh_h + 30.77 * trucks_veh_h)

@@ -17,7 +17,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
 
-from engine.bare import Bare
+from engine.compiling.bare import Bare
 
 Layout = Any  # a number's class, an array's (dtype, axes), or a tuple's (class, *layouts)
 # Thrice as quick as asking numpy, and it refuses an array that is read-only or not contiguous.
@@ -43,14 +43,19 @@ extending.register_model(_Record)(extending.models.OpaqueModel)
 
 
 def _flatten(value: Any, words: list[Any]) -> Layout:
-    if isinstance(value, np.ndarray):
-        words.append(ctypes.addressof(_START_OF(value)))
-        words += value.shape
-        return value.dtype, value.ndim
-    if isinstance(value, tuple):
-        return type(value), *[_flatten(part, words) for part in value]
-    words.append(value)
-    return type(value)
+    if not isinstance(value, tuple):
+        return _flatten((value,), words)[1]
+    layout: list[Layout] = [type(value)]
+    for part in value:  # a run packs some 150 parts, so only a tuple is worth a call
+        if isinstance(part, np.ndarray):
+            words += ctypes.addressof(_START_OF(part)), *part.shape
+            layout.append((part.dtype, part.ndim))
+        elif isinstance(part, tuple):
+            layout.append(_flatten(part, words))
+        else:
+            words.append(part)
+            layout.append(type(part))
+    return tuple(layout)
 
 
 @cache

@@ -1,53 +1,30 @@
-"""Eight cells at a time, for use inside kernels.
+"""What `cell_loops.py` means in compiled code: vectors of eight cells.
 
-`for j in blocks(first, end)` reads like a loop over cells, but `field[lane, j]` is then a vector
-of eight, and so is all that is worked out from it. The compiler is not left to find that out, so no
-edit can silently make a loop slow. The one rule: choose between vectors with `where`, not `if`.
+The compiler is not left to find out which loops it can vectorise, so no edit can silently make one
+slow.
 """
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils, imputils
 from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 
-BLOCK = 8  # cells
-
-
-def blocks(first: int, end: int) -> Iterable[Any]:
-    """The last block may read and write beyond the end."""
-    return range(first, end)
-
-
-def exactly(first: int, end: int) -> Iterable[Any]:
-    """Blocks that write nothing beyond the end, which takes a little longer."""
-    return range(first, end)
-
-
-def where(condition: Any, then: Any, otherwise: Any) -> Any:
-    return np.where(condition, then, otherwise)
-
-
-def anywhere(condition: Any) -> bool:
-    return bool(np.any(condition))
-
-
-def smaller(one: Any, other: Any) -> Any:
-    """`min`, for an equation that Python also calls, on arrays."""
-    return np.minimum(one, other)
-
-
-def larger(one: Any, other: Any) -> Any:
-    return np.maximum(one, other)
-
-
-def root(value: Any) -> Any:
-    return np.sqrt(value)
+from engine.compiling.cell_loops import (
+    BLOCK,
+    anywhere,
+    blocks,
+    exactly,
+    maximum,
+    minimum,
+    rounded_down,
+    sqrt,
+    where,
+)
 
 
 class _Vector(types.Type):
@@ -114,6 +91,24 @@ def _define(function: Any, signature: Any, emit: Callable[..., Any]) -> None:
     )
 
 
+def _define_on_numbers(function: Any, sign: str) -> None:
+    """`minimum` or `maximum`. Numba would compile its own `min` for each pair of types."""
+
+    @templates.infer_global(function)
+    class _Typing(templates.AbstractTemplate):
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            if not all(isinstance(kind, types.Number) for kind in arguments):
+                return None
+            common = self.context.unify_types(*map(types.unliteral, arguments))
+            return common(common, common)
+
+    @extending.lower_builtin(function, types.Number, types.Number)
+    def _lower(context: Any, builder: Any, signature: Any, both: Any) -> Any:
+        is_whole = isinstance(signature.return_type, types.Integer)
+        compare = builder.icmp_signed if is_whole else builder.fcmp_ordered
+        return builder.select(compare(sign, *both), *both)
+
+
 def _everywhere(builder: Any, value: Any) -> Any:
     blank = ir.VectorType(value.type, BLOCK)(None)
     first = builder.insert_element(blank, value, cgutils.int32_t(0))
@@ -175,11 +170,13 @@ _define(operator.neg, VECTOR(VECTOR), _emit.fneg)
 _define(operator.lt, _MASK(VECTOR, VECTOR), _compare("<"))
 _define(operator.gt, _MASK(VECTOR, VECTOR), _compare(">"))
 _define(abs, VECTOR(VECTOR), _intrinsic("fabs"))
-_define(root, VECTOR(VECTOR), _intrinsic("sqrt"))
+_define(sqrt, VECTOR(VECTOR), _intrinsic("sqrt"))
+_define(rounded_down, VECTOR(VECTOR), lambda builder, places: places)  # `look_up` rounds
 _define(where, VECTOR(_MASK, VECTOR, VECTOR), _emit.select)
 _define(anywhere, types.boolean(_MASK), _is_anywhere)
-for _function, _sign in ((min, "<"), (smaller, "<"), (max, ">"), (larger, ">")):
+for _function, _sign in ((minimum, "<"), (maximum, ">")):
     _define(_function, VECTOR(VECTOR, VECTOR), _pick(_sign))
+    _define_on_numbers(_function, _sign)
 for _cut, _exact in ((blocks, False), (exactly, True)):
     _define(_cut, _Blocks(_exact)(types.intp, types.intp), _pair)
     _define(operator.add, Block(_exact)(Block(_exact), types.intp), _moved(_emit.add))
@@ -200,6 +197,11 @@ def _next_block(context: Any, builder: Any, signature: Any, arguments: Any, resu
     result.yield_(block)
     following = builder.add(first, cgutils.intp_t(BLOCK), flags=["nsw"])
     builder.store(_pair(builder, following, end), arguments[0])
+
+
+def is_by_block(kind: Any) -> bool:
+    """Whether a value of this type belongs to the inside of a loop over blocks."""
+    return isinstance(kind, _Vector | Block)
 
 
 def load(builder: Any, address: Any) -> Any:

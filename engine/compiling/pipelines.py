@@ -4,27 +4,56 @@ Numba optimises each function, turns it into machine code, and does both again w
 Our inner kernels never run alone, so they are left as they are until an entry kernel has them.
 """
 
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 from llvmlite import binding as llvm
 from numba.core import codegen, compiler, typed_passes, untyped_passes
+
+from engine.compiling.vectors import is_by_block
 
 _NEEDLESS = (
     untyped_passes.WithLifting,
     untyped_passes.InlineClosureLikes,
     typed_passes.InlineOverloads,
     typed_passes.NopythonRewrites,  # of array expressions
+    typed_passes.IRLegalization,  # it marks where each value is let go, and we count no references
 )
 
 
+class _Typing:
+    """Numba's typing, which would otherwise look up `vector * vector` anew some thousand times."""
+
+    _found: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        key = function, tuple(arguments)
+        if keywords or key not in self._found:
+            signature = self._context.resolve_function_type(function, arguments, keywords)
+            if keywords or signature is None:
+                return signature
+            self._found[key] = signature
+        return self._found[key]
+
+
 class _WholeLibrary(codegen.JITCodeLibrary):
+    def add_linking_library(self, library: Any) -> None:
+        for one in (library, *getattr(library, "callees", ())):
+            super().add_linking_library(one)
+
     def _optimize_functions(self, module: Any) -> None:
         """The whole is optimised once it is linked."""
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         """In one round, as we count no references. Loops over lanes are too short to unroll."""
-        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.slp_vectorization = False
         tuning.loop_vectorization = True
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)
@@ -35,6 +64,14 @@ class _InnerLibrary(_WholeLibrary):
     """It has no machine code, so there is no address to ask for or to write to."""
 
     codegen = property(lambda self: self)
+
+    @cached_property
+    def callees(self) -> dict[Any, None]:
+        """All that it calls, at any depth. Only an entry kernel links them in."""
+        return {}
+
+    def add_linking_library(self, library: Any) -> None:
+        self.callees |= dict.fromkeys((library, *getattr(library, "callees", ())))
 
     def set_env(self, name: str, environment: Any) -> None:
         pass
@@ -55,6 +92,7 @@ class Entry(compiler.Compiler):
 
     def define_pipelines(self) -> Any:
         state = self.state
+        state.typingctx = _Typing(state.typingctx)
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
@@ -73,4 +111,6 @@ class Inner(Entry):
 
     def define_pipelines(self) -> Any:
         self.state.flags.noalias = True
+        # A call from within a loop over blocks would cost more than the work that it does.
+        self.state.flags.forceinline = any(map(is_by_block, self.state.args))
         return super().define_pipelines()

@@ -5,7 +5,7 @@ import pytest
 from numba.core import caching
 
 from engine import cache
-from engine.jit import entry_kernel
+from engine.compiling import kernel
 
 
 def flow_veh_h(density, speed):
@@ -19,9 +19,9 @@ def folder(tmp_path, monkeypatch):
 
 
 def start_is_from_disk():
-    kernel = entry_kernel(flow_veh_h)
-    assert kernel(20.0, 100.0) == 2000
-    return bool(kernel.compiled.stats.cache_hits)
+    compiled = kernel(entry=True)(flow_veh_h)
+    assert compiled(20.0, 100.0) == 2000
+    return bool(compiled.compiled.stats.cache_hits)
 
 
 def test_a_kernel_is_compiled_once():
@@ -34,7 +34,7 @@ def test_a_kernel_is_compiled_once():
 def test_a_start_that_ended_while_compiling_leaves_the_cache_cold():
     start_is_from_disk()
     with pytest.raises(numba.TypingError):
-        entry_kernel(flow_veh_h)(None, None)
+        kernel(entry=True)(flow_veh_h)(None, None)
     assert not cache.is_warm()
 
 

@@ -13,8 +13,8 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
 
-from engine import blocks
-from engine.blocks import VECTOR, Block
+from engine.compiling import vectors
+from engine.compiling.vectors import VECTOR, Block
 
 
 class Bare(types.Type):
@@ -86,9 +86,9 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     if shape:
         return cgutils.make_anonymous_struct(builder, [address, cgutils.pack_array(builder, shape)])
     if _axes(signature.args[1])[-1] == VECTOR:
-        return blocks.look_up(builder, address, last)
+        return vectors.look_up(builder, address, last)
     if signature.return_type == VECTOR:
-        return blocks.load(builder, address)
+        return vectors.load(builder, address)
     return context.unpack_value(builder, signature.return_type, address)
 
 
@@ -96,7 +96,7 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address, _, last = _locate(context, builder, signature, arguments)
     if isinstance(block := _axes(signature.args[1])[-1], Block):
-        blocks.store(builder, address, arguments[2], last, block.exact)
+        vectors.store(builder, address, arguments[2], last, block.exact)
     else:
         context.pack_value(builder, signature.args[2], arguments[2], address)
     return context.get_dummy_value()

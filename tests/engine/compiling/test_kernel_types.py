@@ -8,8 +8,21 @@ import pytest
 
 from engine import cache
 from engine.arrays import new_field
-from engine.blocks import BLOCK, anywhere, blocks, exactly, larger, root, smaller, where
-from engine.jit import HALF, ONE, ZERO, entry_kernel, equation, packed
+from engine.compiling import (
+    BLOCK,
+    HALF,
+    ONE,
+    ZERO,
+    anywhere,
+    blocks,
+    exactly,
+    kernel,
+    maximum,
+    minimum,
+    packed,
+    sqrt,
+    where,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -23,10 +36,10 @@ def random_field(rows):
     return field
 
 
-@equation
+@kernel
 def formula(one, other):
     between = (one > HALF) & (one < other) | (other < HALF)
-    return where(between, root(abs(-one)) / other, larger(one - other, ZERO) * smaller(one, ONE))
+    return where(between, sqrt(abs(-one)) / other, maximum(one - other, ZERO) * minimum(one, ONE))
 
 
 def test_a_formula_on_blocks_is_the_formula_on_each_cell():
@@ -35,7 +48,7 @@ def test_a_formula_on_blocks_is_the_formula_on_each_cell():
             found[j] += formula(field[0, j - 1], field[1, j + 1])
 
     found, field = new_field(1, 4 * BLOCK)[0], random_field(2)
-    entry_kernel(apply)(found, field)
+    kernel(entry=True)(apply)(found, field)
     cells = np.arange(BLOCK, 3 * BLOCK)
     assert found[cells] == pytest.approx(formula(field[0, cells - 1], field[1, cells + 1]))
     assert not np.delete(found, cells).any()
@@ -46,9 +59,9 @@ def test_exact_blocks_write_no_cell_outside_their_stretch():
         for j in exactly(first, end):
             row[j + 1] = ONE
 
-    kernel = entry_kernel(mark)
+    compiled = kernel(entry=True)(mark)
     for first, end in ((3, 3), (5, 2), (3, 4), (1, 1 + BLOCK), (2, 3 + 2 * BLOCK)):
-        kernel(row := new_field(1, 4 * BLOCK)[0], first, end)
+        compiled(row := new_field(1, 4 * BLOCK)[0], first, end)
         assert np.flatnonzero(row).tolist() == list(range(first + 1, end + 1))
 
 
@@ -62,7 +75,7 @@ def test_a_vector_looks_up_a_table_and_is_asked_about_any_of_its_cells():
 
     field, table = random_field(2), np.arange(8, dtype=np.float32).reshape(2, 4)
     field[0, BLOCK + 3] = 3.9
-    assert entry_kernel(look_up)(field, table) == 1
+    assert kernel(entry=True)(look_up)(field, table) == 1
     assert (field[1] == table[1, field[0].astype(int)]).all()
 
 
@@ -72,7 +85,7 @@ def test_double_precision_does_not_creep_into_a_block():
             row[j] *= 0.5
 
     with pytest.raises(numba.TypingError):
-        entry_kernel(halve)(random_field(1)[0])
+        kernel(entry=True)(halve)(random_field(1)[0])
 
 
 class Limit(NamedTuple):
@@ -101,9 +114,9 @@ def test_a_packed_tuple_holds_its_numbers_and_shares_its_arrays():
 
     speeds, over = np.zeros((2, 3), np.float32), np.zeros((2, 2, 3), bool)
     road = Road(Lane(speeds, Limit(True, np.float32(1.5)), 1), over, 1.0)
-    kernel, ready = entry_kernel(check), packed(road)
+    compiled, ready = kernel(entry=True)(check), packed(road)
     speeds.flat = range(6)
-    kernel(ready)
+    compiled(ready)
     assert over.tolist() == [[[0, 0, 0], [0, 0, 0]], [[0, 0, 0], [0, 1, 1]]]
     with pytest.raises(TypeError, match="contiguous"):
-        kernel(road._replace(over=over[:, :, ::2]))
+        compiled(road._replace(over=over[:, :, ::2]))

@@ -1,0 +1,48 @@
+"""How the speeds of neighbouring lanes bear on each other."""
+
+from engine.arrays import TRACE, Field, Grid, extent
+from engine.compiling import ONE, ZERO, kernel, maximum, minimum
+from engine.road.lane_map import LaneMap
+from engine.solver.drivers import DriverParameters
+from engine.solver.state import State
+
+
+@kernel
+def couple(speed: Field, own: Field, state: State, drivers: DriverParameters, grid: Grid) -> None:
+    """Solve equation 45 for each lane's `speed` Vᵢ, given the speed Uᵢ that it has on its `own`.
+
+    Lane changers bring their speed along, which makes a tridiagonal system across the lanes:
+    ρᵢ (Vᵢ − Uᵢ)/τ = ρᵢ₋₁ (Vᵢ₋₁ − Vᵢ)/τ⁺ᵢ₋₁ + ρᵢ₊₁ (Vᵢ₊₁ − Vᵢ)/τ⁻ᵢ₊₁
+    """
+    density, factor = state.vehicles.density, state.conditions.elimination
+    to_fast, to_slow = state.changes.to_fast.mean, state.changes.to_slow.mean
+    lanes, cells = extent(density, grid)
+    for lane in range(lanes):
+        # Nobody crosses the road's edges, so there it does not matter which lane stands in.
+        slower, faster = maximum(lane - 1, 0), minimum(lane + 1, lanes - 1)
+        for j in cells:
+            here = density[lane, j] + TRACE
+            from_slow = drivers.relaxation_h * density[slower, j] * to_fast[lane, j]
+            from_fast = drivers.relaxation_h * density[faster, j] * to_slow[lane + 1, j]
+            pivot = ONE / (here + from_slow * maximum(ONE - factor[slower, j], TRACE) + from_fast)
+            speed[lane, j] = (here * own[lane, j] + from_slow * speed[slower, j]) * pivot
+            factor[lane, j] = from_fast * pivot
+    for lane in range(lanes - 2, -1, -1):
+        for j in cells:
+            speed[lane, j] += factor[lane, j] * speed[lane + 1, j]
+
+
+@kernel
+def keep_order(
+    speed: Field, state: State, road: LaneMap, drivers: DriverParameters, grid: Grid
+) -> None:
+    """Where passing on the slow side is banned, no lane outruns the next faster one."""
+    lanes, cells = extent(speed, grid)
+    light, dense = drivers.light_undertaking, drivers.dense_undertaking
+    if light > ZERO and dense > ZERO:
+        return
+    for lane in range(lanes - 2, -1, -1):
+        for j in cells:
+            allowed = light + (dense - light) * state.changes.denseness[j]
+            banned = road.may_cross[lane + 1, j] * (ONE - allowed)
+            speed[lane, j] -= banned * maximum(speed[lane, j] - speed[lane + 1, j], ZERO)

@@ -1,0 +1,69 @@
+"""How people drive anywhere on the road, in the form that kernels take."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from engine.arrays import PLENTY
+from engine.compiling import single
+from engine.inputs import Diversion, Traffic
+from engine.model.fundamental_diagram import DiagramShape
+from engine.model.lane_changes import RELIEF_PER_H, LaneChangeParameters
+from engine.model.lanes import shape_for
+
+
+class Wishes(NamedTuple):
+    """To change lane in one direction."""
+
+    light: LaneChangeParameters  # of cars in light traffic
+    dense: LaneChangeParameters
+    trucks: LaneChangeParameters
+
+
+class DriverParameters(NamedTuple):
+    shape: DiagramShape
+    to_fast: Wishes
+    to_slow: Wishes
+    rules_switch: bool  # the rules for dense traffic are others
+    light_undertaking: float  # 1 where passing on the slow side is allowed, else 0
+    dense_undertaking: float
+    switch_density: float
+    reluctance_kmh: float
+    relief_per_h: float
+    lane_change_h: float
+    memory_drop: float
+    inertia_drop: float
+    relaxation_h: float
+    has_trucks: bool  # at any time of the run
+    truck_pcu: float
+    truck_speed: float
+    diversion: Diversion
+
+
+@lru_cache(maxsize=256)
+def drivers_of(traffic: Traffic, has_trucks: bool, diversion: Diversion) -> DriverParameters:
+    policy, shape = traffic.policy, shape_for(traffic)
+    light, dense, trucks = policy.light, policy.dense, policy.trucks
+    return DriverParameters(
+        shape=DiagramShape(shape.measured, *map(single, shape[1:])),
+        to_fast=Wishes(*(_in_single(rules.to_fast) for rules in (light, dense, trucks))),
+        to_slow=Wishes(*(_in_single(rules.to_slow) for rules in (light, dense, trucks))),
+        rules_switch=light != dense,
+        light_undertaking=single(light.pass_on_slow_side),
+        dense_undertaking=single(dense.pass_on_slow_side),
+        switch_density=single(policy.switch_veh_km),
+        reluctance_kmh=single(min(policy.reluctance_kmh, PLENTY)),
+        relief_per_h=single(RELIEF_PER_H * policy.measured),
+        lane_change_h=single(policy.lane_change_s / 3600),
+        memory_drop=single(traffic.memory_drop),
+        inertia_drop=single(traffic.dynamics.inertia_drop),
+        relaxation_h=single(traffic.dynamics.relaxation_s / 3600),
+        has_trucks=bool(has_trucks),
+        truck_pcu=single(traffic.trucks.car_equivalents),
+        truck_speed=single(traffic.trucks.speed_kmh),
+        diversion=Diversion(*(float(min(value, PLENTY)) for value in diversion)),
+    )
+
+
+def _in_single(wish: LaneChangeParameters) -> LaneChangeParameters:
+    *rates, gap_exponent = wish
+    return LaneChangeParameters._make([*map(single, rates), int(gap_exponent)])

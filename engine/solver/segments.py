@@ -1,0 +1,130 @@
+"""How time is cut up: into segments with constant traffic, those into rounds, and those into steps.
+
+A segment lasts a minute at most. What changes slowly acts once in a round, and vehicles move in
+every step.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import PLENTY, Floats, Indices, Mask
+from engine.compiling import kernel, maximum
+from engine.inputs import Closure, Problem, SpeedZone, Traffic, TruckRule, value_at
+from engine.road.lane_map import LaneMap
+from engine.solver.equilibrium import equilibrium_with
+from engine.solver.lane_changing import LONGEST_ROUND_H
+
+COURANT = 0.98  # the share of a cell that the fastest wave may cross in one step
+RAMP_LANE_VEH_H = 2200.0
+_ROUND_CELLS = 6  # a round ends early once the fastest traffic has crossed this many
+
+
+class Segments(NamedTuple):
+    """What the ends and the ramps ask of the road, by segment."""
+
+    span_h: Floats
+    frame: Indices  # the output frame that the segment leads up to
+    demand: Floats  # [segment, queue]: vehicles/h at the entry, then at each on-ramp
+    truck_share: Floats
+    lane_shares: Floats  # [segment, lane]: how entering traffic spreads over the lanes
+    lane_truck_shares: Floats  # and the share of trucks in each
+    entry_capacity: Floats
+    ramp_lanes: Floats  # by on-ramp alone
+    exit_shares: Floats  # [segment, off-ramp]
+    exit_capacity: Floats
+    outflow: Floats  # the most that the road's end passes
+    # Drivers decide on these two as each segment begins; see `diverting.py`.
+    turning_face: Indices
+    turning_share: Floats
+
+
+class Clock(NamedTuple):
+    """The segment that is being simulated, and how it is cut up."""
+
+    segment: int
+    rounds: int
+    steps: int  # in each round
+    step_h: float
+    round_h: float
+
+
+@kernel
+def cut_up(segments: Segments, segment: int, road: LaneMap, longest_step_h: float) -> Clock:
+    span_h = segments.span_h[segment]
+    crossed_cells = span_h * road.fastest_wave_kmh / (COURANT * road.grid.cell_km)
+    rounds = math.ceil(maximum(span_h / LONGEST_ROUND_H, crossed_cells / _ROUND_CELLS))
+    steps = math.ceil(math.ceil(span_h / longest_step_h) / rounds)
+    return Clock(segment, rounds, steps, span_h / (rounds * steps), span_h / rounds)
+
+
+def output_times_min(problem: Problem) -> Floats:
+    whole = np.arange(0, problem.duration_min * (1 - 1e-9), problem.output_min, dtype=float)
+    return np.concatenate([whole, [problem.duration_min]])
+
+
+def road_changes_min(problem: Problem) -> list[float]:
+    """The times at which the lane map changes."""
+    timed: tuple[Closure | SpeedZone | TruckRule, ...]
+    timed = (*problem.closures, *problem.speed_zones, *problem.truck_rules)
+    return [minute for event in timed for minute in (event.from_min, event.to_min)]
+
+
+def segment_edges_min(problem: Problem, time_min: Floats) -> Floats:
+    profiles = [problem.demand, problem.truck_share, problem.outflow_veh_h]
+    profiles += [ramp.profile for ramp in problem.on_ramps]
+    profiles += [profile for ramp in problem.off_ramps for profile in ramp[1:]]
+    events = [minute for profile in profiles for minute, _ in profile]
+    events += road_changes_min(problem)
+    edges = np.concatenate([time_min, np.arange(problem.duration_min), events])
+    edges = np.sort(np.minimum(edges, problem.duration_min))
+    return np.concatenate([edges[:-1][edges[1:] - edges[:-1] > 1e-7], edges[-1:]])
+
+
+def make_segments(
+    problem: Problem, entering: Traffic, lanes: Mask, edges_min: Floats, time_min: Floats
+) -> Segments:
+    """`entering` is the traffic on the `lanes` of the road's first cell."""
+    middles = (edges_min[:-1] + edges_min[1:]) / 2
+    count = len(middles)
+
+    def values(*profiles: tuple) -> Floats:
+        columns = np.empty((count, len(profiles)))
+        for column, profile in enumerate(profiles):
+            columns[:, column] = np.minimum(value_at(profile, middles), PLENTY)
+        return columns
+
+    demand = values(problem.demand, *(ramp.profile for ramp in problem.on_ramps))
+    truck_share, entry_capacity = problem.truck_share_at(middles), np.empty(count)
+    lane_shares, lane_truck_shares = np.zeros((2, count, len(lanes)))
+    slowest = int(lanes.argmax())
+    for share in set(truck_share.tolist()):
+        table, during = equilibrium_with(entering, share), truck_share == share
+        if problem.density_veh_km:
+            density = np.array(problem.density_veh_km[:1])
+            demand[during, 0] = np.prod(table.lanes_at(density), axis=0).sum() * (not problem.ring)
+        else:
+            density = table.density_carrying(demand[during, 0])
+        there = during, slice(slowest, slowest + entering.lanes)
+        lane_shares[there], entry_capacity[during] = (
+            table.shares_at(density).T,
+            table.capacity_veh_h,
+        )
+        if share:
+            lane_truck_shares[there] = table.truck_flow_shares_at(density).T
+    return Segments(
+        span_h=(edges_min[1:] - edges_min[:-1]) / 60,
+        frame=time_min.searchsorted(middles).astype(np.int64),
+        demand=demand,
+        truck_share=truck_share,
+        lane_shares=lane_shares,
+        lane_truck_shares=lane_truck_shares,
+        entry_capacity=entry_capacity,
+        ramp_lanes=np.ceil(demand[:, 1:].max(axis=0, initial=1) / RAMP_LANE_VEH_H),
+        exit_shares=values(*(ramp.shares for ramp in problem.off_ramps)),
+        exit_capacity=values(*(ramp.capacity_veh_h for ramp in problem.off_ramps)),
+        outflow=values(problem.outflow_veh_h).ravel(),
+        turning_face=np.zeros(count, np.int64),
+        turning_share=np.zeros(count),
+    )
