@@ -3,6 +3,7 @@
 Numba hands each array from kernel to kernel as nine numbers, and checks each index for counting
 from the end. With a hundred arrays that is slow to compile and to run. A bare array has a length, a
 shape, and indices from zero. Its last index may be a block of cells, or a vector of places.
+So `vectors.py` needs them, and what it saves is theirs too.
 """
 
 import operator

@@ -1,7 +1,8 @@
-"""Numba's compiler, without the work that our kernels have no use for. That saves a third.
+"""Numba's compiler, without the work that our kernels have no use for.
 
 Numba optimises each function, turns it into machine code, and does both again within its caller.
 Our inner kernels never run alone, so they are left as they are until an entry kernel has them.
+This saves 63% of the first start (`benchmarks/tricks.py`).
 """
 
 from functools import cached_property

@@ -36,7 +36,8 @@ class KernelCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            # Numba would first load all that it can compile, which takes a second and 60 MB.
+            # Numba would first load all that it can compile, which would double each start
+            # (`benchmarks/tricks.py`).
             compiled = self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             compiled = None

@@ -1,7 +1,7 @@
 """What `cell_loops.py` means in compiled code: vectors of eight cells.
 
 The compiler is not left to find out which loops it can vectorise, so no edit can silently make one
-slow.
+slow. Against one cell at a time, this saves 71% of a day on a long road (`benchmarks/tricks.py`).
 """
 
 import operator

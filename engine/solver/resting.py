@@ -1,7 +1,8 @@
 """Road that is steady rests: only the stretch on which something changes is simulated.
 
 That stretch runs as a shorter road. Those who would enter the whole road enter it, and who leaves
-it has left, since road at rest passes on what it gets. So no vehicle is made or lost.
+it has left, since road at rest passes on what it gets. So no vehicle is made or lost. This
+saves 75% of a day on a long road (`benchmarks/tricks.py`).
 """
 
 from typing import NamedTuple
