@@ -131,7 +131,7 @@ def _junctions(
     return Junctions(
         spans=indices(np.flatnonzero(np.diff(steered, prepend=False)).reshape(-1, 2)),
         is_junction=steered,
-        squeezes=indices(np.flatnonzero(steering.squeezes) + grid.first - 1),
+        squeezes=indices(np.flatnonzero(steered & (by_face(steering.squeezes) > 0))),
         pull=by_face(steering.pull),
         share=by_face(share),
         may_enter=by_face(canvas.is_open),

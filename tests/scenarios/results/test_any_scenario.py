@@ -24,7 +24,7 @@ BARE_TAIL = {
     "rules": {"fast_lane_spread_kmh": 37, "drift_fast_per_h": 104},
 }
 
-# A known fault: past a ring's seam, lanes that are all but empty go 0.002 vehicles below zero.
+# Drivers push in at a ring's seam, whose two faces must agree on that.
 EMPTYING_AT_THE_SEAM = {
     "policy": "paper",
     "duration_min": 1,
@@ -39,7 +39,7 @@ EMPTYING_AT_THE_SEAM = {
 
 
 @given(scenarios())
-@example(check_scenario(EMPTYING_AT_THE_SEAM)).xfail(raises=AssertionError)
+@example(check_scenario(EMPTYING_AT_THE_SEAM))
 @example(check_scenario(BARE_TAIL))
 @settings(max_examples=200)
 def test_any_valid_scenario_stays_within_bounds_and_conserves_vehicles(scenario):
