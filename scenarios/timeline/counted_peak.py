@@ -18,7 +18,7 @@ def raised_lane_veh_h(traffic: Traffic) -> float | None:
         return None
     road = road.model_copy(update={"truck_share": traffic.mean_truck_share})
     own_veh_h = road_capacity_veh_h(scenario.model_copy(update={"road": road})) / road.lanes
-    peak_veh_h, lanes = traffic.peak_veh_h, scenario.lanes_at(traffic.counted_km)
+    peak_veh_h, lanes = traffic.heaviest_veh_h, scenario.lanes_at(traffic.counted_km)
     return capacity_to_carry_veh_h(peak_veh_h, lanes) if peak_veh_h / lanes > own_veh_h else None
 
 

@@ -130,6 +130,25 @@ class Traffic:
         return max([*flows, *(self.scenario.plan.week_veh_h or ())], default=0.0)
 
     @property
+    def heaviest_veh_h(self) -> float:
+        """The flow with the mean share of trucks that needs as much road as the heaviest hour."""
+        scenario, plan = self.scenario, self.scenario.plan
+        if not (scenario.demand.profile and scenario.demand.truck_share_profile):
+            return self.peak_veh_h
+        minutes = np.array([m for profile in (self.main, self.trucks) for m, _ in profile.steps])
+        hours = [(self.main.at(minutes), self.truck_share(minutes))]
+        if plan.week_veh_h:
+            hours.append(
+                (
+                    np.array(plan.week_veh_h),
+                    np.array(plan.week_truck_share or self.mean_truck_share),
+                )
+            )
+        extra_cars = scenario.road.truck_car_equivalents - 1
+        most_pcu_h = max((flows * (1 + extra_cars * shares)).max() for flows, shares in hours)
+        return float(most_pcu_h / scenario.road.cars_per_vehicle_at(self.mean_truck_share))
+
+    @property
     def profiles(self) -> dict[str, RepeatingProfile]:
         """Each profile that the scenario writes down, under its path there."""
         scenario, demand = self.scenario, self.scenario.demand

@@ -83,3 +83,9 @@ def test_each_hours_capacity_and_cost_follow_that_hours_trucks():
     )
     assert 0.8 * cars_veh_h < trucks_veh_h < cars_veh_h
     assert summary.cost == approx(17.44 * cars_veh_h + 30.77 * trucks_veh_h)
+
+
+def test_a_road_carries_a_counted_peak_that_has_more_trucks_than_the_mean():
+    hours = {"demand.truck_share_profile": [[0, 0], [60, 0.3], [120, 0]], "plan.carry_peak": True}
+    result = run(changed(road(3900, duration_min=180), hours))
+    assert flow_past(result, 10, 80, 120) == approx(3900, rel=0.01)
