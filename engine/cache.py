@@ -8,6 +8,7 @@ from pathlib import Path
 
 import platformdirs
 
+COMPILES = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() in ("", "0")
 UNFINISHED = ".unfinished"  # marks a kernel whose compiling has begun, until it is stored
 
 
@@ -33,6 +34,8 @@ FOLDER = Path(
 
 def is_warm() -> bool:
     """Whether the kernels will load in a moment, instead of compiling for many seconds."""
+    if not COMPILES:
+        return True
     try:
         return any(FOLDER.glob("*/*.nbc")) and not any(FOLDER.glob(f"*{UNFINISHED}"))
     except OSError:

@@ -7,8 +7,7 @@ that it looks like. So a debugger can stop anywhere in the model.
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
-import numba
-
+from engine.cache import COMPILES
 from engine.compiling.cell_loops import (
     BLOCK,
     HALF,
@@ -50,8 +49,7 @@ __all__ = [
 Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-IS_ON = not numba.config.DISABLE_JIT
-if IS_ON:
+if COMPILES:
     from engine.compiling import dispatching, packing
 
 
@@ -68,11 +66,11 @@ def kernel(function: Any = None, *, entry: bool = False) -> Any:
     """
     if function is None:
         return lambda decorated: kernel(decorated, entry=entry)  # type: ignore[call-overload]
-    if not IS_ON:
+    if not COMPILES:
         return function
     return dispatching.EntryKernel(function) if entry else dispatching.inner_kernel(function)
 
 
 def packed(value: Value) -> Value:
     """A tuple made ready once, for an entry kernel that is called with it again and again."""
-    return packing.Packed(value) if IS_ON else value  # type: ignore[return-value]
+    return packing.Packed(value) if COMPILES else value  # type: ignore[return-value]

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import fs
 
+from engine.cache import COMPILES
 from scenarios.errors import InputError
 from scenarios.paths import user_path, without_secrets
 from scenarios.results import parquet
@@ -73,7 +74,7 @@ class Store:
 
     def read(self, key: str) -> bytes:
         """What is stored under the key, or no bytes."""
-        if self._system is None:
+        if self._system is None or not COMPILES:  # who turns compiling off wants the engine to run
             return b""
         try:
             with self._system.open_input_file(f"{self._folder}/{key}") as file:

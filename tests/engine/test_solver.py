@@ -4,10 +4,27 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.inputs import Closure, Model, OffRamp, OnRamp, Problem, Traffic, Trucks
+from engine.inputs import (
+    Closure,
+    Diversion,
+    Model,
+    OffRamp,
+    OnRamp,
+    Problem,
+    Rules,
+    Traffic,
+    Trucks,
+)
 from engine.model.fundamental_diagram import DiagramParameters
+from engine.model.lane_changes import LaneChangeParameters
+from engine.model.lanes import lanes_sound_kmh
+from engine.road.lane_map import lane_map
+from engine.solver.conditions import find_conditions
+from engine.solver.diffusion import diffuse
+from engine.solver.drivers import drivers_of
 from engine.solver.loop import advance
 from engine.solver.run import simulate
+from engine.solver.state import new_state
 from engine.theory.stability import BUMP_VEH_KM, simulated_wave_size, unstable_band_veh_km
 from scenarios.schema.policies import POLICIES
 from scenarios.timeline.problem import usual_dynamics
@@ -82,3 +99,21 @@ def test_the_full_models_scheme_makes_no_waves_of_its_own_in_light_traffic(curve
     stable_up_to, _ = unstable_band_veh_km(traffic)
     for density in np.linspace(0.3, 0.8, 6) * stable_up_to:
         assert simulated_wave_size(traffic, float(density)) < BUMP_VEH_KM
+
+
+def test_a_gradient_in_one_lane_moves_the_next_as_equation_46_says():
+    """Two equally full lanes that trade drivers at the rate r share a speed u as (1 + τr) : τr."""
+    rate_per_h, relaxation_h = 90, 20 / 3600
+    rules = Rules(*[LaneChangeParameters(0, rate_per_h, 0, 0)] * 2)
+    traffic = Traffic(2, POLICIES["paper"]._replace(light=rules, dense=rules))
+    road = lane_map(Problem(traffic, Model.REDUCED, 4, 40, 0, 0))
+    state, drivers = new_state(2, road.grid.width), drivers_of(traffic, False, Diversion())
+    state.vehicles.density[:] = 5
+    state.vehicles.density[0] += 0.01 * (20 - np.arange(road.grid.width))
+    find_conditions(state, road, drivers, road.grid)
+    diffuse(state, road, drivers, 0.005, False, road.grid)
+
+    alone = 0.005 / 0.1**2 * relaxation_h * lanes_sound_kmh(traffic, np.array(5.0))[0] ** 2 * 0.01
+    traded = relaxation_h * rate_per_h
+    expected = alone * np.array([1 + traded, traded]) / (1 + 2 * traded)
+    assert state.vehicles.moved[:, 20] == approx(expected, rel=0.02)
