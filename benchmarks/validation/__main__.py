@@ -15,6 +15,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     "jams": jams.table,
     "layouts": layouts.table,
     "lane-use": lane_use.table,
+    "trucks": lane_use.trucks_table,
     "rush": closures.table,
     "replay": replay.table,
 }

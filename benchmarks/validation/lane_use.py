@@ -1,6 +1,7 @@
 """How free traffic spreads over the lanes. LANEFLOW_TEST_DATA names the folder of the counts."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from engine.arrays import Floats
 from tests import lane_counts
 from tests.lane_counts import FITTED, Counted, bands_by_station, bands_of
 
-_HEADINGS = ("Road", "Shares, points", "Speeds, %")
+_HEADINGS = ("Road", "Shares, points", "Speeds, %", "Trucks' shares, points")
 _PEMS_LIMIT_KMH = 105  # California's usual 65 mph
 
 
@@ -39,14 +40,31 @@ def table() -> Table:
     return Table(_HEADINGS, [(name, *_checks(counted)) for name, counted in roads.items()])
 
 
+def trucks_table() -> Table:
+    """Each fitted band with its trucks, as modelled and in brackets as counted."""
+
+    def beside(ours: Iterable[float], counted: Iterable[float]) -> str:
+        return f"{' '.join(format(one, '.0f') for one in ours)} ({' '.join(map(str, counted))})"
+
+    rows = []
+    for name, counted in FITTED.items():
+        for band in (band for band in counted.bands if band.percent_of_trucks):
+            ours = counted.modelled(band)
+            traffic = f"{name}, {band.flow_veh_h:,} veh/h, {band.truck_percent}% trucks"
+            rows.append((traffic, *map(beside, ours[2:], band[2:])))
+    headings = ("Traffic", "Shares of all vehicles, %", "Speeds, km/h", "Shares of the trucks, %")
+    return Table(headings, rows)
+
+
 def _checks(counted: Counted) -> list[Check | str]:
     def mean_and_worst(errors: Floats, most: float) -> Check | str:
         return Check([errors.mean(), errors.max()], Expected(high=most)) if len(errors) else ""
 
-    points, percent = counted.errors()
+    points, percent, truck_points = counted.errors()
     return [
         mean_and_worst(points, lane_counts.SHARE_POINTS),
         mean_and_worst(percent, lane_counts.SPEED_PERCENT),
+        mean_and_worst(truck_points, lane_counts.TRUCK_SHARE_POINTS),
     ]
 
 
