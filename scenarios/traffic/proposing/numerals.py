@@ -61,7 +61,10 @@ def give_flow_and_speed_roles(table: Table, reading: Reading) -> list[Field]:
     ]
     if not reading.having("speed"):
         unnamed = [f for f in free if not table[f].says(words.COUNT, words.TRUCK, words.LIGHT)]
-        for one in _speeds_among(table, unnamed):
+        found = _speeds_among(table, unnamed)
+        if len(found) == len(free) and not reading.having(*COUNT_ROLES, "density"):
+            found = _steadiest(table, found)  # the counts must be among them
+        for one in found:
             one.role = "speed"
     speeds = reading.having("speed")
     free = [one for one in free if one.role == "ignore"] + reading.having("trucks")
@@ -134,9 +137,23 @@ def _is_speed(column: Column) -> bool:
 def _speeds_among(table: Table, fields: list[Field]) -> list[Field]:
     """A full lane's counts have a ceiling too, so it takes all the lanes of one name."""
     found = [one for one in fields if _is_speed(table[one])]
-    stems = {one.name: re.sub(r"\d", "", one.name) for one in fields}
-    whole = [a for a in found if all(b in found for b in fields if stems[a.name] == stems[b.name])]
+    whole = [a for a in found if all(b in found for b in fields if _stem(a) == _stem(b))]
     return whole or found
+
+
+def _steadiest(table: Table, fields: list[Field]) -> list[Field]:
+    """The lanes of the one name whose values have the sharpest ceiling, as free speeds do."""
+
+    def headroom(stem: str) -> float:
+        columns = [table[one].numbers for one in fields if _stem(one) == stem]
+        return float(np.mean([np.divide(*np.percentile(c[c > 0], [97, 60])) for c in columns]))
+
+    best = min(sorted({_stem(one) for one in fields}), key=headroom, default="")
+    return [one for one in fields if _stem(one) == best]
+
+
+def _stem(field: Field) -> str:
+    return re.sub(r"\d", "", field.name)
 
 
 def _by_lane(speeds: Sequence[Field], others: Sequence[Field]) -> list[list[Field]]:
