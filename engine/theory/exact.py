@@ -64,7 +64,7 @@ def travelling_wave_veh_km(
     position_km: ArrayLike,
     time_min: float = 0.0,
 ) -> Floats:
-    """The front that keeps its shape under eq. (Burg): D ρ' = Q(ρ) − Q(ρ₁) − s (ρ − ρ₁).
+    """The front that keeps its shape under equation 48: D ρ' = Q(ρ) − Q(ρ₁) − s (ρ − ρ₁).
 
     It is halfway between its two densities at r = st.
     """

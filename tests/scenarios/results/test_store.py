@@ -118,7 +118,7 @@ def test_the_version_follows_all_code_and_not_where_it_is_installed(tmp_path):
         return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
 
     versions = [version()]
-    for name in ("scenarios/schema/capacity.py", "engine/jit.py"):
+    for name in ("scenarios/schema/capacity.py", "engine/arrays.py"):
         with (tmp_path / name).open("a") as file:
             file.write("CHANGED = True\n")
         versions.append(version())
