@@ -6,12 +6,11 @@ drawn before the queue makes no difference.
 
 from engine.arrays import TRACE, Grid
 from engine.compiling import kernel, maximum, minimum
-from engine.model.trucks import share_of_flow
 from engine.road.lane_map import LaneMap
 from engine.solver.diagrams import present_diagrams
 from engine.solver.drivers import DriverParameters
 from engine.solver.segments import Clock, Segments
-from engine.solver.state import State
+from engine.solver.state import State, Vehicles
 
 QUEUE_SHARE = 0.6  # of the desired speed
 _CRAWL_KMH = 2.0
@@ -72,12 +71,7 @@ def turn_off(
     state: State, drivers: DriverParameters, segments: Segments, clock: Clock, grid: Grid
 ) -> None:
     """Take a share of what has just passed the turning off the road."""
-    flows, now, face, passing = (
-        state.flows,
-        state.conditions,
-        segments.turning_face[clock.segment],
-        0.0,
-    )
+    flows, face, passing = state.flows, segments.turning_face[clock.segment], 0.0
     for lane in range(flows.sending.shape[0]):
         passing += minimum(flows.sending[lane, face], flows.receiving[lane, face])
     most = drivers.diversion.capacity_veh_h / maximum(passing, TRACE)
@@ -85,10 +79,14 @@ def turn_off(
     for lane in range(flows.sending.shape[0]):
         flow = minimum(flows.sending[lane, face], flows.receiving[lane, face])
         turning = maximum(minimum(share * flow, state.vehicles.density[lane, face + 1]), 0.0)
-        trucks = turning * share_of_flow(
-            now.truck_share[lane, face], now.coupled_speed[lane, face], drivers.truck_speed
-        )
-        for vehicles, turned in ((state.vehicles, turning), (state.trucks, trucks)):
-            vehicles.density[lane, face + 1] -= turned
-            vehicles.exact_density[lane, face + 1] -= turned
-            vehicles.totals.diverted[clock.segment] += turned * grid.cell_km
+        state.vehicles.density[lane, face + 1] -= turning
+        state.ends.turned[lane] += turning
+        take_off(state.vehicles, lane, face + 1, turning, clock.segment, grid)
+
+
+@kernel
+def take_off(
+    vehicles: Vehicles, lane: int, cell: int, veh_km: float, segment: int, grid: Grid
+) -> None:
+    vehicles.exact_density[lane, cell] -= veh_km
+    vehicles.totals.diverted[segment] += veh_km * grid.cell_km

@@ -75,7 +75,7 @@ def simulate_segment(
         ledger.book(state.vehicles, road, clock, grid)
         ledger.count_forced_changes(state, road, clock, grid)
         if drivers.has_trucks:
-            trucks.follow_traffic(state, road, drivers, clock, grid)
+            trucks.follow_traffic(state, road, drivers, segments, clock, grid)
             ledger.book(state.trucks, road, clock, grid)
             ledger.close_round(state.trucks, road, clock, grid)
         ledger.close_round(state.vehicles, road, clock, grid)

@@ -26,6 +26,7 @@ def line_up(state: State, segments: Segments, clock: Clock) -> None:
     )
     for lane in range(len(ends.entering)):
         ends.entering[lane] = wanted * ends.lane_shares[lane]
+        ends.turned[lane] = ZERO
 
 
 @kernel

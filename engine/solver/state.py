@@ -90,6 +90,7 @@ class Ends(NamedTuple):
     beyond_exit: Field  # by lane: the least that the road beyond the end takes
     held: Floats  # by off-ramp: vehicles that would have left, but for its capacity
     leaving: Field  # [off-ramp, lane]: the flow in this step
+    turned: Field  # by lane: veh/km that have diverted in this round
 
 
 class Memory(NamedTuple):
@@ -141,7 +142,7 @@ def new_state(
     field = iter(new_field(36 * lanes, width).reshape(-1, lanes, width)).__next__
     by_line = iter(new_field(14 * (lanes + 1), width).reshape(-1, lanes + 1, width)).__next__
     row = iter(new_field(8, width)).__next__
-    by_lane, queues = iter(np.zeros((5, lanes), np.float32)).__next__, 1 + on_ramps
+    by_lane, queues = iter(np.zeros((6, lanes), np.float32)).__next__, 1 + on_ramps
 
     def vehicles() -> Vehicles:
         return Vehicles(
@@ -177,6 +178,7 @@ def new_state(
             queue_truck_shares=np.zeros(queues),
             onward=by_lane(),
             beyond_exit=by_lane(),
+            turned=by_lane(),
             held=np.zeros(off_ramps),
             leaving=np.zeros((off_ramps, lanes), np.float32),
         ),

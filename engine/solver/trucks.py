@@ -6,10 +6,11 @@ and never leaves more trucks in a cell than vehicles.
 """
 
 from engine.arrays import TRACE, Grid, extent
-from engine.compiling import ONE, ZERO, kernel, maximum, minimum, single
+from engine.compiling import ONE, ZERO, double, kernel, maximum, minimum, single
 from engine.road.lane_map import LaneMap
+from engine.solver.diverting import take_off
 from engine.solver.drivers import DriverParameters
-from engine.solver.segments import Clock
+from engine.solver.segments import Clock, Segments
 from engine.solver.state import State
 
 _MOST_LAPS, _SAME = 100, single(1e-6)
@@ -17,7 +18,12 @@ _MOST_LAPS, _SAME = 100, single(1e-6)
 
 @kernel
 def follow_traffic(
-    state: State, road: LaneMap, drivers: DriverParameters, clock: Clock, grid: Grid
+    state: State,
+    road: LaneMap,
+    drivers: DriverParameters,
+    segments: Segments,
+    clock: Clock,
+    grid: Grid,
 ) -> None:
     """Find the trucks' `moved`, `shifted` and `taken`, from those of all vehicles."""
     find_staying(state, single(drivers.truck_speed * clock.round_h / grid.cell_km), grid)
@@ -25,7 +31,7 @@ def follow_traffic(
         enter(state, grid.first - 1)
     # What enters a ring is what leaves it, so there the sweep goes round until the two agree.
     for _ in range(_MOST_LAPS):
-        sweep(state, road, grid)
+        sweep(state, road, segments, clock.segment, grid)
         if not grid.ring or closes_ring(state, grid):
             break
 
@@ -75,16 +81,21 @@ def fitted_share(share: float, trucks: float, wanted: float, vehicles: float) ->
 
 
 @kernel
-def sweep(state: State, road: LaneMap, grid: Grid) -> None:
+def sweep(state: State, road: LaneMap, segments: Segments, segment: int, grid: Grid) -> None:
     trucks, staying, density = state.trucks, state.passage.staying, state.vehicles.density
+    turning = segments.turning_face[segment] if segments.turning_share[segment] > 0 else grid.end
     for j in range(grid.first - 1, grid.end):
         if j >= grid.first:
             for lane in range(density.shape[0]):
                 there = maximum(trucks.density[lane, j] + state.passage.trucks[lane], ZERO)
                 leaving = there - minimum(there * staying[lane, j], density[lane, j])
                 trucks.moved[lane, j] = state.passage.trucks[lane] = leaving
-        if j < grid.first or road.junctions.is_junction[j]:
+        if j < grid.first or road.junctions.is_junction[j] or j == turning:
             pass_junction(state, road, j)
+        if j == turning:
+            for lane in range(density.shape[0]):
+                turned = _draw(state, lane, state.ends.turned[lane], _truck_share(state, lane))
+                take_off(trucks, lane, j + 1, double(turned), segment, grid)
 
 
 @kernel

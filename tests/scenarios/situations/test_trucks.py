@@ -171,3 +171,13 @@ def test_a_ring_keeps_its_share_of_trucks(model):
         f.sum(axis=(1, 2)) for f in (result.truck_density_veh_km, result.density_veh_km)
     )
     assert trucks / vehicles == approx(np.full(len(trucks), 0.2), rel=1e-4)
+
+
+def test_trucks_divert_as_cars_do_and_none_that_is_not_there():
+    hourly = {"demand.truck_share_profile": [[0, 0.6], [40, 0]], "demand.divert_share": 0.9}
+    scenario = changed(rush(demand__profile=[[0, 2200]]), hourly | {"demand.divert_after_min": 1})
+    solution = engine.simulate(expand(scenario).problem)
+    trucks, vehicles = solution.trucks.diverted_veh, solution.vehicles.diverted_veh
+    assert trucks[:40].sum() == approx(0.6 * vehicles[:40].sum(), rel=0.02)
+    assert unaccounted_for(solution.trucks) < 1e-9
+    assert solution.trucks.on_road_veh == approx(0, abs=1e-3)
