@@ -257,7 +257,7 @@ def look_back(
         return Stirring(grid.first, grid.end, segment)
     first, end = _find_stirring(rest, state, drivers, segments.span_h[segment], awake)
     for kind in range(2 if drivers.has_trucks else 1):
-        leaving = _pass_on(rest, state.trucks if kind else state.vehicles, awake, grid)
+        leaving = _pass_on(state.trucks if kind else state.vehicles, awake, grid)
         if awake.end == grid.end:
             rest.beyond_veh_h[kind] = leaving
         if abs(leaving - rest.beyond_veh_h[kind]) > _STALE_VEH_H:
@@ -292,7 +292,7 @@ def _find_stirring(
 
 
 @kernel
-def _pass_on(rest: Rest, vehicles: Vehicles, awake: Grid, grid: Grid) -> float:
+def _pass_on(vehicles: Vehicles, awake: Grid, grid: Grid) -> float:
     """Let the faces at rest count what entered and what left, and return the latter."""
     flow = vehicles.mean_flow
     entering, leaving = _total(flow, awake.first - 1), _total(flow, awake.end - 1)

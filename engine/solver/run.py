@@ -31,8 +31,6 @@ from engine.solver.state import Vehicles
 from engine.solver.watching import Watch
 
 _packed_once = lru_cache(maxsize=256)(packed)
-_NO_TRUCKS = np.zeros(1, np.float32)
-_NO_TRUCKS.flags.writeable = False
 _UPDATES_PER_CALL = 1e8  # of one cell; about 0.2 s between two reports of progress
 
 
@@ -75,8 +73,7 @@ def simulate(
     at_start, time_min = problem.at(0), output_times_min(problem)
     grid, exists = grid_of(problem), paint(at_start).exists
     edges_min = segment_edges_min(problem, time_min)
-    entering = problem.traffic._replace(lanes=int(exists[:, 0].sum()))
-    segments = make_segments(problem, entering, exists[:, 0], edges_min, time_min)
+    segments = make_segments(problem, entering_traffic(at_start), exists[:, 0], edges_min, time_min)
     count, has_trucks = len(segments.span_h), bool(segments.truck_share.any())
     offered_veh = segments.demand.sum(axis=1) * segments.span_h
 
@@ -149,7 +146,7 @@ def _fields(history: History, exists: Mask) -> tuple[Field, Field]:
 
 
 def _zeros_like(field: Field) -> Field:
-    return np.ndarray(field.shape, np.float32, _NO_TRUCKS, strides=(0, 0, 0))
+    return np.broadcast_to(np.float32(0), field.shape)
 
 
 def entering_traffic(problem: Problem) -> Traffic:

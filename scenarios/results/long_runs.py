@@ -144,8 +144,8 @@ def _without_lead_in(result: Result, one: _Simulated) -> Result:
     series = {name: values[kept] for name, values in vars(result.series).items()}
     fields: dict[str, Any] = {name: values[kept] for name, values in result.fields.items()}
     for name in ("passed_veh", "truck_passed_veh"):
-        if fields[name][0].any():  # those passed during the lead-in
-            fields[name] = np.require(fields[name], requirements="W")
+        # Those passed during the lead-in. Without trucks, their zeros are read-only.
+        if fields[name][0].any():
             fields[name][0] = 0
     return replace(result, series=Series(**series | {"time_min": time_min[kept]}), **fields)
 
